@@ -20,7 +20,7 @@ lint: .tools/golangci-lint
 # The table of docs/performance.md. It needs ../shared and the Python packages that .ci/run installs.
 bench: .tools/influxd
 	go test -run '^$$' -bench . -benchtime 1x -timeout 2h ./internal/systemtest
-	go test -run '^$$' -bench SeriesTSEB -cpu 1 ./internal/model
+	go test -run '^$$' -bench SeriesTSEB -cpu 1 ./internal/science/model
 
 dist:
 	packaging/build amd64 arm64

@@ -5,13 +5,13 @@ import (
 	_ "embed"
 	"time"
 
-	"etd/internal/alert"
-	"etd/internal/cell"
-	"etd/internal/drought"
-	"etd/internal/fetch"
-	"etd/internal/grid"
-	"etd/internal/influx"
-	"etd/internal/place"
+	"etd/internal/geo/grid"
+	"etd/internal/input/fetch"
+	"etd/internal/publish/alert"
+	"etd/internal/publish/influx"
+	"etd/internal/publish/place"
+	"etd/internal/science/cell"
+	"etd/internal/science/drought"
 )
 
 // Sample is a commented settings file that shows every setting and its default.

@@ -9,7 +9,7 @@ import (
 	"testing"
 	"unicode/utf16"
 
-	"etd/internal/grid"
+	"etd/internal/geo/grid"
 )
 
 const plain = `drop = ["drop"]

@@ -15,13 +15,13 @@ import (
 
 	"github.com/robfig/cron/v3"
 
-	"etd/internal/alert"
-	"etd/internal/cell"
-	"etd/internal/drought"
-	"etd/internal/fetch"
-	"etd/internal/grid"
-	"etd/internal/influx"
-	"etd/internal/place"
+	"etd/internal/geo/grid"
+	"etd/internal/input/fetch"
+	"etd/internal/publish/alert"
+	"etd/internal/publish/influx"
+	"etd/internal/publish/place"
+	"etd/internal/science/cell"
+	"etd/internal/science/drought"
 )
 
 // document is the file as it is written.

@@ -12,7 +12,7 @@ import (
 	"github.com/pelletier/go-toml/v2"
 	"github.com/pelletier/go-toml/v2/unstable"
 
-	"etd/internal/text"
+	"etd/internal/base/text"
 )
 
 // source is the text of a settings file, kept so that an error can name its line.

@@ -3,7 +3,7 @@ package diurnal
 import (
 	"math"
 
-	"etd/internal/physics"
+	"etd/internal/science/physics"
 )
 
 // Day is the sun's course over a latitude, which sets when the extremes and the morning rise are sought.

@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"etd/internal/format/netcdf"
-	"etd/internal/grid"
+	"etd/internal/geo/grid"
 )
 
 // cube is a NetCDF or HDF5 variable seen as a stack of maps, whatever the order of its dimensions.

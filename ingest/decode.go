@@ -11,10 +11,10 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"etd/internal/catalog"
-	"etd/internal/grid"
-	"etd/internal/slot"
-	"etd/internal/tilefile"
+	"etd/internal/format/tilefile"
+	"etd/internal/geo/grid"
+	"etd/internal/input/catalog"
+	"etd/internal/input/decoded"
 )
 
 // Decoder turns input files into slot files for one domain. It is safe for concurrent use.
@@ -32,7 +32,7 @@ func NewDecoder(domain grid.Domain, scratch string) *Decoder {
 
 // Survey says what a file holds. One that has LSA SAF's own name is taken at its word until it is
 // decoded, so that an archive can be catalogued without opening it.
-func (d *Decoder) Survey(ctx context.Context, source slot.Source) (catalog.Report, error) {
+func (d *Decoder) Survey(ctx context.Context, source decoded.Source) (catalog.Report, error) {
 	base := filepath.Base(source.Path)
 	if source.Bytes == 0 {
 		return refusal(source, foreign(nil))
@@ -44,7 +44,7 @@ func (d *Decoder) Survey(ctx context.Context, source slot.Source) (catalog.Repor
 		if err := unix.Access(source.Path, unix.R_OK); err != nil {
 			return refusal(source, &fs.PathError{Op: "access", Path: source.Path, Err: err})
 		}
-		promised := pieces(source, []slot.Stamp{*name.stamp()})
+		promised := pieces(source, []decoded.Stamp{*name.stamp()})
 		promised[0].ByName = true
 		return catalog.Report{Source: source, Add: promised}, nil
 	}
@@ -59,7 +59,7 @@ func (d *Decoder) Survey(ctx context.Context, source slot.Source) (catalog.Repor
 	return catalog.Report{Source: source, Add: pieces(source, in.stamps)}, nil
 }
 
-func refusal(source slot.Source, cause error) (catalog.Report, error) {
+func refusal(source decoded.Source, cause error) (catalog.Report, error) {
 	report := catalog.Report{Source: source, Reason: cause.Error(), Slot: parseName(filepath.Base(source.Path)).stamp()}
 	var pathErr *fs.PathError
 	switch {
@@ -76,13 +76,13 @@ func refusal(source slot.Source, cause error) (catalog.Report, error) {
 }
 
 // pieces groups stamps by their dates.
-func pieces(source slot.Source, stamps []slot.Stamp) (pieces []slot.Piece) {
-	stamps = slices.SortedFunc(slices.Values(stamps), func(a, b slot.Stamp) int {
+func pieces(source decoded.Source, stamps []decoded.Stamp) (pieces []decoded.Piece) {
+	stamps = slices.SortedFunc(slices.Values(stamps), func(a, b decoded.Stamp) int {
 		return cmp.Or(cmp.Compare(a.Time, b.Time), cmp.Compare(a.Quantity, b.Quantity))
 	})
 	for _, s := range slices.Compact(stamps) {
 		if len(pieces) == 0 || pieces[len(pieces)-1].Date != s.Date() {
-			pieces = append(pieces, slot.Piece{Source: source, Date: s.Date()})
+			pieces = append(pieces, decoded.Piece{Source: source, Date: s.Date()})
 		}
 		last := &pieces[len(pieces)-1]
 		last.Stamps = append(last.Stamps, s)
@@ -92,7 +92,7 @@ func pieces(source slot.Source, stamps []slot.Stamp) (pieces []slot.Piece) {
 
 var errChanged = errors.New("the file has changed")
 
-func unchanged(source slot.Source) error {
+func unchanged(source decoded.Source) error {
 	now, err := Stat(source.Path)
 	if err == nil && now != source {
 		return errChanged
@@ -101,21 +101,21 @@ func unchanged(source slot.Source) error {
 }
 
 // Stat describes the present version of a file.
-func Stat(path string) (slot.Source, error) {
+func Stat(path string) (decoded.Source, error) {
 	info, err := os.Stat(path)
 	if err != nil {
-		return slot.Source{}, err
+		return decoded.Source{}, err
 	}
 	return sourceOf(path, info), nil
 }
 
-func sourceOf(path string, info fs.FileInfo) slot.Source {
-	return slot.Source{Path: path, Bytes: info.Size(), ModifiedNs: info.ModTime().UnixNano()}
+func sourceOf(path string, info fs.FileInfo) decoded.Source {
+	return decoded.Source{Path: path, Bytes: info.Size(), ModifiedNs: info.ModTime().UnixNano()}
 }
 
 // Decode writes a piece's slot file at path, and with sync waits for the disk. It returns a
 // correction if the piece is gone, is rejected, or is not what the survey took it for.
-func (d *Decoder) Decode(ctx context.Context, piece slot.Piece, path string, workers int, sync bool) (*catalog.Report, error) {
+func (d *Decoder) Decode(ctx context.Context, piece decoded.Piece, path string, workers int, sync bool) (*catalog.Report, error) {
 	found, err := d.decode(ctx, piece, path, workers, sync)
 	if err != nil {
 		if changed := unchanged(piece.Source); changed != nil && !errors.As(err, new(localError)) {
@@ -125,17 +125,17 @@ func (d *Decoder) Decode(ctx context.Context, piece slot.Piece, path string, wor
 		if err != nil {
 			return nil, err
 		}
-		report.Remove = []slot.Piece{piece}
+		report.Remove = []decoded.Piece{piece}
 		return &report, nil
 	}
-	if slices.ContainsFunc(found, func(p slot.Piece) bool { return slices.Equal(p.Stamps, piece.Stamps) }) && (len(found) == 1 || !piece.ByName) {
+	if slices.ContainsFunc(found, func(p decoded.Piece) bool { return slices.Equal(p.Stamps, piece.Stamps) }) && (len(found) == 1 || !piece.ByName) {
 		return nil, nil
 	}
-	return &catalog.Report{Source: piece.Source, Remove: []slot.Piece{piece}, Add: found}, nil
+	return &catalog.Report{Source: piece.Source, Remove: []decoded.Piece{piece}, Add: found}, nil
 }
 
 // decode returns all the pieces that the file really holds.
-func (d *Decoder) decode(ctx context.Context, piece slot.Piece, path string, workers int, sync bool) (found []slot.Piece, err error) {
+func (d *Decoder) decode(ctx context.Context, piece decoded.Piece, path string, workers int, sync bool) (found []decoded.Piece, err error) {
 	defer survive(&err)
 	known := piece.Stamps
 	if piece.ByName {
@@ -147,7 +147,7 @@ func (d *Decoder) decode(ctx context.Context, piece slot.Piece, path string, wor
 	}
 	defer in.close()
 	found = pieces(piece.Source, in.stamps)
-	i := slices.IndexFunc(found, func(p slot.Piece) bool { return p.Date == piece.Date })
+	i := slices.IndexFunc(found, func(p decoded.Piece) bool { return p.Date == piece.Date })
 	if i < 0 {
 		return found, nil
 	}
@@ -160,7 +160,7 @@ func (d *Decoder) decode(ctx context.Context, piece slot.Piece, path string, wor
 		return nil, localError{err}
 	}
 	defer out.Discard()
-	header := slot.Header{Piece: found[i]}
+	header := decoded.Header{Piece: found[i]}
 	for _, f := range fields {
 		w := layerWriter{Decoder: d, field: f, out: out, column: len(header.Layers), traits: f.Quantity.Traits()}
 		if err := w.write(ctx, workers); err != nil {

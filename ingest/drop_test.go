@@ -11,13 +11,13 @@ import (
 	"time"
 
 	"etd/diurnal"
-	"etd/internal/calendar"
-	"etd/internal/cell"
-	"etd/internal/grid"
-	"etd/internal/mosaic"
-	"etd/internal/slot"
+	"etd/internal/base/calendar"
+	"etd/internal/format/tilefile"
+	"etd/internal/geo/grid"
+	"etd/internal/input/assemble"
+	"etd/internal/input/decoded"
+	"etd/internal/science/cell"
 	"etd/internal/testenv"
-	"etd/internal/tilefile"
 )
 
 var (
@@ -56,7 +56,7 @@ func generate(t *testing.T, script string, tools ...string) string {
 type dropped struct {
 	t       *testing.T
 	domain  grid.Domain
-	files   []*slot.File
+	files   []*decoded.File
 	reasons []string
 	retry   bool
 }
@@ -96,7 +96,7 @@ func offer(t *testing.T, domain grid.Domain, paths ...string) *dropped {
 }
 
 func (d *dropped) open(path string) {
-	file := must(slot.Open(path))
+	file := must(decoded.Open(path))
 	d.t.Cleanup(file.Close)
 	d.files = append(d.files, file)
 }
@@ -126,7 +126,7 @@ func (d *dropped) onLand(date calendar.Date) *dropped {
 	for tile := range d.domain.Tiles() {
 		must(0, out.PutInt16(tile, 0, make([]int16, d.domain.Tile(tile).Cells())))
 	}
-	must(0, out.Commit(slot.Header{Layers: []slot.Layer{{Stamp: slot.Stamp{Quantity: slot.FVC, Time: date.Time().Unix()}}}}, false))
+	must(0, out.Commit(decoded.Header{Layers: []decoded.Layer{{Stamp: decoded.Stamp{Quantity: decoded.FVC, Time: date.Time().Unix()}}}}, false))
 	d.open(path)
 	return d
 }
@@ -135,13 +135,13 @@ func (d *dropped) onLand(date calendar.Date) *dropped {
 type dayOf struct {
 	*dropped
 	elevationM float64
-	tile       *mosaic.Tile
+	tile       *assemble.Tile
 	loaded     int
 	anyLand    bool
 }
 
 func (d *dropped) on(date calendar.Date) *dayOf {
-	return &dayOf{dropped: d, elevationM: missing, tile: mosaic.NewDay(d.domain, date, d.files).NewTile(), loaded: -1}
+	return &dayOf{dropped: d, elevationM: missing, tile: assemble.NewDay(d.domain, date, d.files).NewTile(), loaded: -1}
 }
 
 // reversed is the same files as if they had come in the opposite order.

@@ -5,15 +5,15 @@ import (
 	"math"
 	"strings"
 
-	"etd/internal/buffer"
+	"etd/internal/base/buffer"
 	"etd/internal/format/netcdf"
-	"etd/internal/grid"
-	"etd/internal/slot"
+	"etd/internal/geo/grid"
+	"etd/internal/input/decoded"
 )
 
 // field is one map in an input file: one quantity at one time.
 type field struct {
-	slot.Layer
+	decoded.Layer
 	product, variable string
 	geometry          geometry
 	averaged          bool // finer pixels are averaged into a cell, rather than the nearest taken

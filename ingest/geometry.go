@@ -6,8 +6,8 @@ import (
 	"math"
 	"slices"
 
-	"etd/internal/grid"
-	"etd/internal/projection"
+	"etd/internal/geo/grid"
+	"etd/internal/geo/projection"
 )
 
 // geometry places a source's pixels on the Earth.

@@ -12,17 +12,17 @@ import (
 	"strings"
 	"time"
 
-	"etd/internal/calendar"
+	"etd/internal/base/calendar"
 	"etd/internal/format/netcdf"
-	"etd/internal/slot"
+	"etd/internal/input/decoded"
 )
 
 // GRIB is read through ecCodes' own tools: grib_get lists it, grib_copy cuts out one date's messages,
 // and grib_to_netcdf turns those into files that the weather reader knows.
 
-var gribQuantities = map[string]slot.Quantity{
-	"2t": slot.Air, "2d": slot.DewPoint, "10u": slot.WindU, "10v": slot.WindV,
-	"sp": slot.Pressure, "z": slot.Orography, "orog": slot.Orography, "t": slot.AirAloft,
+var gribQuantities = map[string]decoded.Quantity{
+	"2t": decoded.Air, "2d": decoded.DewPoint, "10u": decoded.WindU, "10v": decoded.WindV,
+	"sp": decoded.Pressure, "z": decoded.Orography, "orog": decoded.Orography, "t": decoded.AirAloft,
 }
 
 const (
@@ -62,7 +62,7 @@ func ecCodes(ctx context.Context, tool string, args ...string) (string, error) {
 }
 
 // gribStamps lists what a GRIB file holds.
-func gribStamps(ctx context.Context, path string) (stamps []slot.Stamp, err error) {
+func gribStamps(ctx context.Context, path string) (stamps []decoded.Stamp, err error) {
 	listing, err := ecCodes(ctx, "grib_get", "-w", gribNames, "-p", "shortName,typeOfLevel,level,validityDate,validityTime", path)
 	if err != nil {
 		return nil, err
@@ -73,19 +73,19 @@ func gribStamps(ctx context.Context, path string) (stamps []slot.Stamp, err erro
 			continue
 		}
 		q, known := gribQuantities[key[0]]
-		if levelHPa, wanted := gribLevel(key[1], key[2]); known && wanted && (q == slot.AirAloft) == (levelHPa > 0) {
+		if levelHPa, wanted := gribLevel(key[1], key[2]); known && wanted && (q == decoded.AirAloft) == (levelHPa > 0) {
 			t, err := time.Parse("200601021504", fmt.Sprintf("%s%04s", key[3], key[4]))
 			if err != nil || !plausibleTime(t) {
 				return nil, fmt.Errorf("a GRIB message is dated %s %s", key[3], key[4])
 			}
-			stamps = append(stamps, slot.Stamp{Quantity: q, Time: t.Unix()})
+			stamps = append(stamps, decoded.Stamp{Quantity: q, Time: t.Unix()})
 		}
 	}
 	if len(stamps) == 0 {
 		return nil, errors.New("GRIB with none of 2t, 2d, 10u, 10v, sp, orography or t on pressure levels")
 	}
-	if len(stamps) == 1 && stamps[0].Quantity == slot.Orography {
-		stamps[0].Time = slot.Timeless
+	if len(stamps) == 1 && stamps[0].Quantity == decoded.Orography {
+		stamps[0].Time = decoded.Timeless
 	}
 	return stamps, nil
 }
@@ -125,7 +125,7 @@ func (in *input) gribFields(ctx context.Context, date calendar.Date) (fields []f
 		leadHours, _ := strconv.ParseInt(key[2], 10, 64)
 		for _, f := range more {
 			if f.LeadSeconds, f.Issued = leadHours*3600, f.Time-leadHours*3600; date == 0 {
-				f.Time = slot.Timeless
+				f.Time = decoded.Timeless
 			}
 			fields = append(fields, f)
 		}

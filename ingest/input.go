@@ -16,10 +16,10 @@ import (
 
 	"github.com/klauspost/compress/gzip"
 
-	"etd/internal/calendar"
+	"etd/internal/base/calendar"
 	"etd/internal/format/geotiff"
 	"etd/internal/format/netcdf"
-	"etd/internal/slot"
+	"etd/internal/input/decoded"
 )
 
 // maxUnpackedBytes is twice the largest real file, an uncompressed full-disk albedo.
@@ -41,14 +41,14 @@ type input struct {
 	plainPath string // of the file itself, or of its unpacked copy
 	scratch   string
 	only      calendar.Date // the date that is wanted of a weather file, or 0 for all
-	stamps    []slot.Stamp
+	stamps    []decoded.Stamp
 	fields    []field // empty for GRIB, which is converted a date at a time
 	cleanups  []func()
 }
 
 // openInput identifies a file. Temporary files go in scratch. Its errors do not name the file.
 // Listing GRIB or a long weather file is slow, so that is spared if the stamps of the date wanted are known.
-func openInput(ctx context.Context, path, scratch string, known []slot.Stamp) (*input, error) {
+func openInput(ctx context.Context, path, scratch string, known []decoded.Stamp) (*input, error) {
 	in := &input{plainPath: path, scratch: scratch}
 	if known != nil {
 		in.only = known[0].Date()

@@ -12,9 +12,9 @@ import (
 	"strconv"
 	"time"
 
-	"etd/internal/buffer"
-	"etd/internal/grid"
-	"etd/internal/slot"
+	"etd/internal/base/buffer"
+	"etd/internal/geo/grid"
+	"etd/internal/input/decoded"
 )
 
 // Inspection says what a file is. Where it holds several maps, it describes the first.
@@ -50,7 +50,7 @@ func inspect(ctx context.Context, path string, at *[2]float64) (_ *Inspection, e
 		return nil, err
 	}
 	defer in.close()
-	all := pieces(slot.Source{}, in.stamps)
+	all := pieces(decoded.Source{}, in.stamps)
 	fields, err := in.fieldsOn(ctx, all[0].Date)
 	if err != nil {
 		return nil, err
@@ -58,7 +58,7 @@ func inspect(ctx context.Context, path string, at *[2]float64) (_ *Inspection, e
 	if len(fields) == 0 {
 		return nil, errors.New("it holds no map")
 	}
-	f := fields[max(0, slices.IndexFunc(fields, func(f field) bool { return f.Quantity == slot.Air }))]
+	f := fields[max(0, slices.IndexFunc(fields, func(f field) bool { return f.Quantity == decoded.Air }))]
 	quantities := map[string]bool{}
 	for _, s := range in.stamps {
 		quantities[string(s.Quantity)] = true
@@ -79,7 +79,7 @@ func inspect(ctx context.Context, path string, at *[2]float64) (_ *Inspection, e
 }
 
 func timeOf(unix int64) *time.Time {
-	if unix == slot.Timeless {
+	if unix == decoded.Timeless {
 		return nil
 	}
 	t := time.Unix(unix, 0).UTC()

@@ -8,17 +8,17 @@ import (
 	"slices"
 	"sync/atomic"
 
-	"etd/internal/buffer"
-	"etd/internal/parallel"
-	"etd/internal/slot"
-	"etd/internal/tilefile"
+	"etd/internal/base/buffer"
+	"etd/internal/base/parallel"
+	"etd/internal/format/tilefile"
+	"etd/internal/input/decoded"
 )
 
 // layerWriter stores one field as one column of a slot file.
 type layerWriter struct {
 	*Decoder
 	field  field
-	traits slot.Traits
+	traits decoded.Traits
 	out    *tilefile.Writer
 	column int
 
@@ -27,7 +27,7 @@ type layerWriter struct {
 }
 
 func (w *layerWriter) write(ctx context.Context, workers int) (err error) {
-	if w.traits.Pace == slot.Modelled {
+	if w.traits.Pace == decoded.Modelled {
 		err = w.writeLattice()
 	} else {
 		err = w.writeTiles(ctx, workers)
@@ -134,7 +134,7 @@ func (w *layerWriter) writeTile(r *tileDecoder, gathers []func() (gather, error)
 }
 
 func (w *layerWriter) put(tile int, codes []int16) error {
-	if !slices.ContainsFunc(codes, func(code int16) bool { return code != slot.Missing }) {
+	if !slices.ContainsFunc(codes, func(code int16) bool { return code != decoded.Missing }) {
 		return nil
 	}
 	if err := w.out.PutInt16(tile, w.column, codes); err != nil {
@@ -153,9 +153,9 @@ func (w *layerWriter) encode(values []float32, codes []int16) {
 			codes[i] = int16(math.Floor(float64(v)*perUnit + 0.5))
 			good++
 		case v == unseenLand:
-			codes[i] = slot.Cloud
+			codes[i] = decoded.Cloud
 		default:
-			if codes[i] = slot.Missing; !isUndeclaredFill(v, low) {
+			if codes[i] = decoded.Missing; !isUndeclaredFill(v, low) {
 				implausible++
 			}
 		}

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"etd/internal/slot"
+	"etd/internal/input/decoded"
 	"etd/internal/testenv"
 )
 
@@ -87,7 +87,7 @@ func FuzzName(f *testing.F) {
 		if name.asIssued && (unfinished.MatchString(base) || !strings.Contains(base, name.time.Format("200601021504"))) {
 			t.Errorf("%q is taken at its word, as %v", base, name.time)
 		}
-		if s := name.stamp(); s != nil && (s.Time == slot.Timeless || s.Time > name.time.Unix() || s.Time <= name.time.Unix()-86400) {
+		if s := name.stamp(); s != nil && (s.Time == decoded.Timeless || s.Time > name.time.Unix() || s.Time <= name.time.Unix()-86400) {
 			t.Errorf("%q has the stamp %v", base, s)
 		}
 		if date := dateOfName(base); !date.IsZero() && !strings.Contains(base, fmt.Sprint(date.Year())) {

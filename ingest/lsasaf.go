@@ -12,8 +12,8 @@ import (
 	"time"
 
 	"etd/internal/format/netcdf"
-	"etd/internal/grid"
-	"etd/internal/slot"
+	"etd/internal/geo/grid"
+	"etd/internal/input/decoded"
 )
 
 // lsasafFile is an open NetCDF or HDF5 file that may hold an LSA SAF product.
@@ -38,7 +38,7 @@ func (f lsasafFile) fields() ([]field, error) {
 	if err != nil || len(sheets) == 0 {
 		return nil, err
 	}
-	if p.quantity == slot.LST && f.thirdGeneration(geo, sheets) {
+	if p.quantity == decoded.LST && f.thirdGeneration(geo, sheets) {
 		p = productOf("MTLST")
 	}
 	if err := cmp.Or(f.checkTimes(p, c, sheets), f.checkWritten(c)); err != nil {
@@ -112,9 +112,9 @@ func (f lsasafFile) checkWritten(c *cube) error {
 }
 
 func productField(p *product, token string, t time.Time, geo geometry, iodc bool) field {
-	layer := slot.Layer{
-		Stamp:     slot.Stamp{Quantity: p.quantity, Time: t.Unix()},
-		Stream:    slot.Stream{StepMinutes: p.stepMinutes},
+	layer := decoded.Layer{
+		Stamp:     decoded.Stamp{Quantity: p.quantity, Time: t.Unix()},
+		Stream:    decoded.Stream{StepMinutes: p.stepMinutes},
 		Footprint: geo.String(),
 	}
 	if isTenDay(token) {
@@ -168,11 +168,11 @@ func (f lsasafFile) identify() (*product, *cube, error) {
 func (f lsasafFile) mayBe(p *product, c *cube, said string) bool {
 	daily, _ := f.file.Variable("max_nslots_missing")
 	switch {
-	case p.quantity == slot.AllSkyLST && c.variable.Name == "LST":
+	case p.quantity == decoded.AllSkyLST && c.variable.Name == "LST":
 		return productOf(said) == p || strings.Contains(f.global.Text("history"), "MLST-AS")
-	case p.quantity == slot.DMET:
+	case p.quantity == decoded.DMET:
 		return daily != nil || productOf(said) == p || strings.Contains(f.units(c), "mm/d")
-	case p.quantity == slot.Shortwave, p.quantity == slot.Longwave:
+	case p.quantity == decoded.Shortwave, p.quantity == decoded.Longwave:
 		return daily == nil
 	}
 	return true

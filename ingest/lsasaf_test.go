@@ -9,8 +9,8 @@ import (
 	"testing"
 	"time"
 
-	"etd/internal/calendar"
-	"etd/internal/slot"
+	"etd/internal/base/calendar"
+	"etd/internal/input/decoded"
 )
 
 // isClean compares every cell with the plane that lsasaf.py writes, which has one cloud and one cell of sea.
@@ -124,7 +124,7 @@ func checkProducts(t *testing.T, form func(string) string) {
 	}
 	next := d.on(june25 + 1)
 	near(t, "the next day's albedo", next.at(40, -6).Albedo, 0.2134, 0)
-	if dmet, _ := next.tile.Reference(0); dmet != slot.Missing {
+	if dmet, _ := next.tile.Reference(0); dmet != decoded.Missing {
 		t.Error("DMET stood in for the next day")
 	}
 	for name, date := range map[string]calendar.Date{

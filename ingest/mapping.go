@@ -9,8 +9,8 @@ import (
 	"strings"
 
 	"etd/internal/format/netcdf"
-	"etd/internal/grid"
-	"etd/internal/projection"
+	"etd/internal/geo/grid"
+	"etd/internal/geo/projection"
 )
 
 var errNoCoordinates = errors.New("it has no latitudes and longitudes, and no projection")

@@ -8,13 +8,13 @@ import (
 	"strings"
 	"time"
 
-	"etd/internal/slot"
+	"etd/internal/input/decoded"
 )
 
 // product is one LSA SAF product. Scaling, fill and geometry are not here: each file gives its own.
 type product struct {
 	tokens      []string // in file names, without version or "-D10"; the first is the product's name
-	quantity    slot.Quantity
+	quantity    decoded.Quantity
 	stepMinutes int      // 0 for a daily product
 	variables   []string // the first that a file has is read
 	flags       []string
@@ -22,20 +22,20 @@ type product struct {
 }
 
 var products = []product{
-	{[]string{"MLST-AS"}, slot.AllSkyLST, 30, []string{"MLST-AS", "MLST_AS", "LST"}, []string{"quality_flag"}, screenAllSky},
-	{[]string{"LST", "MLST"}, slot.LST, 15, []string{"LST"}, []string{"quality_flag", "Q_FLAGS"}, screenLST},
-	{[]string{"MTLST"}, slot.LST, 10, []string{"LST"}, nil, nil},
-	{[]string{"MDSSFTD"}, slot.Shortwave, 15, []string{"DSSF_TOT"}, []string{"quality_flag", "Q_FLAG"}, screenShortwave},
-	{[]string{"DSSF", "MDSSF"}, slot.Shortwave, 30, []string{"DSSF"}, nil, nil},
-	{[]string{"DSLF", "MDSLF"}, slot.Longwave, 30, []string{"DSLF", "DSLF_TOT", "DLSF_TOT"}, nil, nil},
+	{[]string{"MLST-AS"}, decoded.AllSkyLST, 30, []string{"MLST-AS", "MLST_AS", "LST"}, []string{"quality_flag"}, screenAllSky},
+	{[]string{"LST", "MLST"}, decoded.LST, 15, []string{"LST"}, []string{"quality_flag", "Q_FLAGS"}, screenLST},
+	{[]string{"MTLST"}, decoded.LST, 10, []string{"LST"}, nil, nil},
+	{[]string{"MDSSFTD"}, decoded.Shortwave, 15, []string{"DSSF_TOT"}, []string{"quality_flag", "Q_FLAG"}, screenShortwave},
+	{[]string{"DSSF", "MDSSF"}, decoded.Shortwave, 30, []string{"DSSF"}, nil, nil},
+	{[]string{"DSLF", "MDSLF"}, decoded.Longwave, 30, []string{"DSLF", "DSLF_TOT", "DLSF_TOT"}, nil, nil},
 	// White-sky albedo is nearer the day's mean than black-sky albedo at noon is.
-	{[]string{"ALBEDO", "MDAL", "MTAL", "MTDAL"}, slot.Albedo, 0, []string{"AL-BB-BH", "AL_BB_BH", "AL-BB-DH", "AL_BB_DH"}, nil, nil},
-	{[]string{"EMMAPS", "MEM"}, slot.Emissivity, 0, []string{"EM_BB", "EM-BB"}, nil, nil},
-	{[]string{"LAI", "MDLAI", "MTLAI"}, slot.LAI, 0, []string{"LAI"}, nil, nil},
-	{[]string{"FVC", "MDFVC", "MTFVC"}, slot.FVC, 0, []string{"FVC"}, nil, nil},
-	{[]string{"FAPAR", "MDFAPAR", "MTFAPAR"}, slot.FAPAR, 0, []string{"FAPAR"}, nil, nil},
-	{[]string{"DMET", "MDMET"}, slot.DMET, 0, []string{"ET", "DMET"}, nil, nil},
-	{[]string{"METREF"}, slot.METREF, 0, []string{"METREF"}, nil, nil},
+	{[]string{"ALBEDO", "MDAL", "MTAL", "MTDAL"}, decoded.Albedo, 0, []string{"AL-BB-BH", "AL_BB_BH", "AL-BB-DH", "AL_BB_DH"}, nil, nil},
+	{[]string{"EMMAPS", "MEM"}, decoded.Emissivity, 0, []string{"EM_BB", "EM-BB"}, nil, nil},
+	{[]string{"LAI", "MDLAI", "MTLAI"}, decoded.LAI, 0, []string{"LAI"}, nil, nil},
+	{[]string{"FVC", "MDFVC", "MTFVC"}, decoded.FVC, 0, []string{"FVC"}, nil, nil},
+	{[]string{"FAPAR", "MDFAPAR", "MTFAPAR"}, decoded.FAPAR, 0, []string{"FAPAR"}, nil, nil},
+	{[]string{"DMET", "MDMET"}, decoded.DMET, 0, []string{"ET", "DMET"}, nil, nil},
+	{[]string{"METREF"}, decoded.METREF, 0, []string{"METREF"}, nil, nil},
 }
 
 var tokenSuffix = regexp.MustCompile(`(-D[13]0)?(V\d+)?$`)
@@ -87,12 +87,12 @@ func parseName(base string) fileName {
 }
 
 // stamp is the slot that the name promises, or nil if it names none that etd uses.
-func (n fileName) stamp() *slot.Stamp {
+func (n fileName) stamp() *decoded.Stamp {
 	p := productOf(n.token)
 	if p == nil || n.time.IsZero() {
 		return nil
 	}
-	return &slot.Stamp{Quantity: p.quantity, Time: p.slotTime(n.time).Unix()}
+	return &decoded.Stamp{Quantity: p.quantity, Time: p.slotTime(n.time).Unix()}
 }
 
 // slotTime is the start of the slot, or the date, that a time falls in.

@@ -3,7 +3,7 @@ package ingest
 import (
 	"slices"
 
-	"etd/internal/buffer"
+	"etd/internal/base/buffer"
 )
 
 // maxAheadValues holds a day of the whole disk's latitudes in global ERA5: 96 MB.

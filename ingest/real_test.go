@@ -10,7 +10,7 @@ import (
 	"testing"
 	"time"
 
-	"etd/internal/calendar"
+	"etd/internal/base/calendar"
 	"etd/internal/testenv"
 )
 

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"sync"
 
-	"etd/internal/buffer"
-	"etd/internal/grid"
+	"etd/internal/base/buffer"
+	"etd/internal/geo/grid"
 )
 
 // maxWindowPixels bounds what is read from a source at once. A tile of a real product needs under 100,000.

@@ -11,7 +11,7 @@ import (
 	"strings"
 	"time"
 
-	"etd/internal/slot"
+	"etd/internal/input/decoded"
 )
 
 const (
@@ -25,11 +25,11 @@ const (
 type scanner struct {
 	skip    fs.FileInfo // the data folder, in case it lies within a drop folder
 	enter   func(dir string)
-	found   func(sources []slot.Source) error
+	found   func(sources []decoded.Source) error
 	problem func(err error)
 
 	quiet, nextQuiet map[string]quietFolder
-	batch            []slot.Source
+	batch            []decoded.Source
 }
 
 type quietFolder struct {
@@ -39,7 +39,7 @@ type quietFolder struct {
 
 // Scan reports every file under the drop folders, in batches, leaving out hidden ones and the data folder.
 // Folders that cannot be read go to problem.
-func Scan(ctx context.Context, drop []string, data string, found func([]slot.Source) error, problem func(error)) error {
+func Scan(ctx context.Context, drop []string, data string, found func([]decoded.Source) error, problem func(error)) error {
 	s := scanner{enter: func(string) {}, found: found, problem: problem}
 	s.skip, _ = os.Stat(data)
 	return s.scan(ctx, drop)

@@ -6,10 +6,10 @@ import (
 	"slices"
 	"strings"
 
-	"etd/internal/buffer"
+	"etd/internal/base/buffer"
 	"etd/internal/format/netcdf"
-	"etd/internal/grid"
-	"etd/internal/physics"
+	"etd/internal/geo/grid"
+	"etd/internal/science/physics"
 )
 
 // reader checks a product's scaling and units, and returns a reader that is yet to be given its sheet.

@@ -10,10 +10,10 @@ import (
 	"strings"
 	"sync/atomic"
 
+	"etd/internal/base/parallel"
 	"etd/internal/format/geotiff"
 	"etd/internal/format/netcdf"
-	"etd/internal/grid"
-	"etd/internal/parallel"
+	"etd/internal/geo/grid"
 )
 
 // SurfaceKind is a static property of the land.

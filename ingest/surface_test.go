@@ -6,8 +6,8 @@ import (
 	"strings"
 	"testing"
 
-	"etd/internal/calendar"
-	"etd/internal/grid"
+	"etd/internal/base/calendar"
+	"etd/internal/geo/grid"
 )
 
 func TestRasters(t *testing.T) {

@@ -11,19 +11,19 @@ import (
 
 	"etd/internal/format/geotiff"
 	"etd/internal/format/netcdf"
-	"etd/internal/grid"
-	"etd/internal/slot"
+	"etd/internal/geo/grid"
+	"etd/internal/input/decoded"
 )
 
 // modisLayers has the names that MODIS layers go by in exported files and their variables.
 var modisLayers = []modisLayer{
-	{slot.ModisNDVI, word("ndvi"), 0.0001},
-	{slot.ModisLAI, word("lai"), 0.1},
-	{slot.ModisFPAR, word("fa?par"), 0.01},
+	{decoded.ModisNDVI, word("ndvi"), 0.0001},
+	{decoded.ModisLAI, word("lai"), 0.1},
+	{decoded.ModisFPAR, word("fa?par"), 0.01},
 }
 
 type modisLayer struct {
-	quantity slot.Quantity
+	quantity decoded.Quantity
 	name     *regexp.Regexp
 	scale    float64 // of the stored integers
 }
@@ -72,7 +72,7 @@ func (l *modisLayer) rescale(scale float64, integers bool, geo geometry, newRead
 func isModisCode(v, highest float64) bool { return v > 2.475*highest && v < 2.555*highest }
 
 // vegetationMean leaves out those codes, but lets a cell of nothing but wild values show, so that a wrong scale is reported.
-func vegetationMean(traits slot.Traits) func([]float32) float32 {
+func vegetationMean(traits decoded.Traits) func([]float32) float32 {
 	within := meanWithin(traits.Min, traits.Max)
 	return func(samples []float32) float32 {
 		if mean := within(samples); mean == mean || isModisCode(float64(samples[0]), traits.Max) {
@@ -84,7 +84,7 @@ func vegetationMean(traits slot.Traits) func([]float32) float32 {
 
 func (l *modisLayer) field(t time.Time, variable string, geo geometry, newReader func() windowReader) field {
 	return field{
-		Layer:   slot.Layer{Stamp: slot.Stamp{Quantity: l.quantity, Time: t.Truncate(24 * time.Hour).Unix()}, Footprint: geo.String()},
+		Layer:   decoded.Layer{Stamp: decoded.Stamp{Quantity: l.quantity, Time: t.Truncate(24 * time.Hour).Unix()}, Footprint: geo.String()},
 		product: modisProduct, variable: variable, geometry: geo, averaged: true, newReader: newReader,
 	}
 }

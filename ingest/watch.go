@@ -16,8 +16,8 @@ import (
 
 	"github.com/fsnotify/fsnotify"
 
-	"etd/internal/parallel"
-	"etd/internal/slot"
+	"etd/internal/base/parallel"
+	"etd/internal/input/decoded"
 )
 
 const (
@@ -34,10 +34,10 @@ type Watcher struct {
 	NoEvents       bool
 	Log            *slog.Logger
 	// Unknown keeps the sources that have not been reported yet.
-	Unknown func([]slot.Source) []slot.Source
+	Unknown func([]decoded.Source) []decoded.Source
 	// Found takes sources. Those that were there before the first scan ended are a backlog. It is
 	// called from several goroutines; if it fails, a later scan offers the sources again.
-	Found func(sources []slot.Source, backlog bool) error
+	Found func(sources []decoded.Source, backlog bool) error
 
 	events   *fsnotify.Watcher
 	scanned  atomic.Bool // once through
@@ -189,7 +189,7 @@ func (w *Watcher) reportSettled(ctx context.Context) {
 	})
 	w.mu.Unlock()
 	for batch := range slices.Chunk(paths, scanBatch) {
-		var sources []slot.Source
+		var sources []decoded.Source
 		for _, path := range batch {
 			if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() {
 				sources = append(sources, sourceOf(path, info))
@@ -200,13 +200,13 @@ func (w *Watcher) reportSettled(ctx context.Context) {
 }
 
 // offer reports the sources that are new, except those written a moment ago, which must settle first.
-func (w *Watcher) offer(sources []slot.Source, backlog bool) error {
+func (w *Watcher) offer(sources []decoded.Source, backlog bool) error {
 	w.offering.Add(1)
 	defer w.offering.Add(-1)
 	defer w.signOfLife()
 	sources = w.Unknown(sources)
 	w.mu.Lock()
-	sources = slices.DeleteFunc(sources, func(s slot.Source) bool {
+	sources = slices.DeleteFunc(sources, func(s decoded.Source) bool {
 		modified := time.Unix(0, s.ModifiedNs)
 		_, changing := w.changing[s.Path]
 		if age := time.Since(modified); !changing && age >= 0 && age < w.Settle {
@@ -228,7 +228,7 @@ func (w *Watcher) failed(ctx context.Context, err error) {
 }
 
 func (w *Watcher) scanner(backlog bool) *scanner {
-	s := &scanner{enter: w.watch, problem: w.problem, found: func(sources []slot.Source) error { return w.offer(sources, backlog) }}
+	s := &scanner{enter: w.watch, problem: w.problem, found: func(sources []decoded.Source) error { return w.offer(sources, backlog) }}
 	s.skip, _ = os.Stat(w.Data)
 	return s
 }

@@ -8,26 +8,26 @@ import (
 	"strings"
 	"time"
 
-	"etd/internal/buffer"
-	"etd/internal/calendar"
+	"etd/internal/base/buffer"
+	"etd/internal/base/calendar"
 	"etd/internal/format/netcdf"
-	"etd/internal/grid"
-	"etd/internal/physics"
-	"etd/internal/slot"
+	"etd/internal/geo/grid"
+	"etd/internal/input/decoded"
+	"etd/internal/science/physics"
 )
 
 // weatherVariables has ECMWF's names, as the Climate Data Store, ecCodes and CDO write them, and wgrib2's.
 var weatherVariables = []struct {
-	quantity slot.Quantity
+	quantity decoded.Quantity
 	names    []string
 }{
-	{slot.Air, []string{"t2m", "2t", "T2M", "var167", "TMP_2maboveground"}},
-	{slot.DewPoint, []string{"d2m", "2d", "D2M", "var168", "DPT_2maboveground"}},
-	{slot.WindU, []string{"u10", "10u", "U10M", "var165", "UGRD_10maboveground"}},
-	{slot.WindV, []string{"v10", "10v", "V10M", "var166", "VGRD_10maboveground"}},
-	{slot.Pressure, []string{"sp", "SP", "var134", "PRES_surface"}},
-	{slot.Orography, []string{"orog", "z", "Z", "var129"}},
-	{slot.AirAloft, []string{"t", "T", "var130"}},
+	{decoded.Air, []string{"t2m", "2t", "T2M", "var167", "TMP_2maboveground"}},
+	{decoded.DewPoint, []string{"d2m", "2d", "D2M", "var168", "DPT_2maboveground"}},
+	{decoded.WindU, []string{"u10", "10u", "U10M", "var165", "UGRD_10maboveground"}},
+	{decoded.WindV, []string{"v10", "10v", "V10M", "var166", "VGRD_10maboveground"}},
+	{decoded.Pressure, []string{"sp", "SP", "var134", "PRES_surface"}},
+	{decoded.Orography, []string{"orog", "z", "Z", "var129"}},
+	{decoded.AirAloft, []string{"t", "T", "var130"}},
 }
 
 const (
@@ -61,25 +61,25 @@ func (w *weatherFile) fields(file *netcdf.File) (fields []field, err error) {
 		fields = append(fields, more...)
 	}
 	// A file with nothing but one map of orography serves every day.
-	if w.only == 0 && len(fields) == 1 && fields[0].Quantity == slot.Orography {
-		fields[0].Time = slot.Timeless
+	if w.only == 0 && len(fields) == 1 && fields[0].Quantity == decoded.Orography {
+		fields[0].Time = decoded.Timeless
 	}
 	return fields, nil
 }
 
-func (w *weatherFile) cubeFields(c *cube, q slot.Quantity) (fields []field, err error) {
+func (w *weatherFile) cubeFields(c *cube, q decoded.Quantity) (fields []field, err error) {
 	sheets, err := c.sheets()
 	if err != nil {
 		return nil, err
 	}
 	for i := range sheets {
 		sheets[i].levelHPa = max(sheets[i].levelHPa, w.levelHPa)
-		if q != slot.AirAloft && q != slot.Orography {
+		if q != decoded.AirAloft && q != decoded.Orography {
 			sheets[i].levelHPa = 0 // a lone level in the file belongs to another variable
 		}
 	}
 	sheets = slices.DeleteFunc(sheets, func(s sheet) bool {
-		if q == slot.AirAloft {
+		if q == decoded.AirAloft {
 			return s.levelHPa < topLevelHPa
 		}
 		return s.levelHPa != 0 // geopotential aloft has the name of orography
@@ -99,7 +99,7 @@ func (w *weatherFile) cubeFields(c *cube, q slot.Quantity) (fields []field, err 
 	if err != nil {
 		return nil, err
 	}
-	if err := c.instantaneous(len(sheets)); err != nil && q != slot.Orography {
+	if err := c.instantaneous(len(sheets)); err != nil && q != decoded.Orography {
 		return nil, err
 	}
 	footprint := geo.String()
@@ -107,15 +107,15 @@ func (w *weatherFile) cubeFields(c *cube, q slot.Quantity) (fields []field, err 
 	sheets = slices.DeleteFunc(sheets, func(s sheet) bool { return w.only != 0 && calendar.Of(s.time) != w.only })
 	slices.SortStableFunc(sheets, func(a, b sheet) int { return a.levelHPa - b.levelHPa }) // as they are read ahead
 	for _, s := range sheets {
-		layer := slot.Layer{
-			Stamp:     slot.Stamp{Quantity: q, Time: s.time.Unix()},
+		layer := decoded.Layer{
+			Stamp:     decoded.Stamp{Quantity: q, Time: s.time.Unix()},
 			Footprint: footprint, LevelHPa: s.levelHPa, LeadSeconds: int64(s.lead.Seconds()),
 			Issued: issued,
 		}
 		switch {
 		case plausibleTime(s.time):
-		case q == slot.Orography && len(sheets) == 1 && w.only == 0:
-			layer.Time = slot.Timeless
+		case q == decoded.Orography && len(sheets) == 1 && w.only == 0:
+			layer.Time = decoded.Timeless
 		case s.time.IsZero():
 			return nil, fmt.Errorf("%s has no time", name)
 		default:
@@ -141,7 +141,7 @@ func weatherIssued(first, last time.Time) time.Time {
 }
 
 // weatherScaling takes a variable without units to have ECMWF's.
-func weatherScaling(c *cube, q slot.Quantity) (scaling, error) {
+func weatherScaling(c *cube, q decoded.Quantity) (scaling, error) {
 	s, _, err := scalingOf(c)
 	if err != nil {
 		return s, err
@@ -150,11 +150,11 @@ func weatherScaling(c *cube, q slot.Quantity) (scaling, error) {
 	plain := strings.ToLower(strings.NewReplacer(" ", "", "*", "", "^", "", ".", "").Replace(units))
 	factor := 0.0
 	switch q {
-	case slot.Pressure:
+	case decoded.Pressure:
 		factor = map[string]float64{"": 0.01, "pa": 0.01, "hpa": 1, "mb": 1, "mbar": 1, "kpa": 10}[plain]
-	case slot.Orography:
+	case decoded.Orography:
 		factor = map[string]float64{"": 1 / gravityMPerS2, "m2s-2": 1 / gravityMPerS2, "m2/s2": 1 / gravityMPerS2, "m": 1, "gpm": 1}[plain]
-	case slot.WindU, slot.WindV:
+	case decoded.WindU, decoded.WindV:
 		factor = map[string]float64{"": 1, "ms-1": 1, "m/s": 1}[plain]
 	default:
 		if kelvin, known := temperatureUnits(units); kelvin || units == "" {
@@ -248,7 +248,7 @@ func (r nodeRun) extent() (first, count int) {
 }
 
 // readLattice reads the nodes of a weather field that lie around the domain. It returns nil if none do.
-func readLattice(f field, reader windowReader, domain grid.Domain) (*slot.Lattice, []float32, error) {
+func readLattice(f field, reader windowReader, domain grid.Domain) (*decoded.Lattice, []float32, error) {
 	geo := f.geometry.(*latLon)
 	lat, err := nodesAround(&geo.lat, domain.Lat(domain.Rows-1), domain.Lat(0))
 	if err != nil {
@@ -258,7 +258,7 @@ func readLattice(f field, reader windowReader, domain grid.Domain) (*slot.Lattic
 	if err != nil || lat.source == nil || lon.source == nil {
 		return nil, nil, err
 	}
-	lattice := &slot.Lattice{
+	lattice := &decoded.Lattice{
 		NorthDeg: lat.first + lat.step*float64(len(lat.source)-1), WestDeg: lon.first,
 		LatStepDeg: lat.step, LonStepDeg: lon.step, Rows: len(lat.source), Cols: len(lon.source),
 	}

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"etd/internal/cell"
+	"etd/internal/science/cell"
 )
 
 var greenwich = box(-0.5, 39.8, 0.5, 40.2)

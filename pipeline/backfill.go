@@ -11,10 +11,10 @@ import (
 
 	"etd/config"
 	"etd/ingest"
-	"etd/internal/calendar"
-	"etd/internal/catalog"
-	"etd/internal/shelf"
-	"etd/internal/slot"
+	"etd/internal/base/calendar"
+	"etd/internal/datadir"
+	"etd/internal/input/catalog"
+	"etd/internal/input/decoded"
 )
 
 // Progress is told how far a step has come; total is 0 while it is unknown. Calls do not overlap.
@@ -60,7 +60,7 @@ func Backfill(ctx context.Context, cfg *config.Config, log *slog.Logger, options
 	err = b.run(ctx)
 	_, b.result.Rejected = p.catalog.Rejections(0)
 	b.result.Observed, b.result.Written, b.result.Held = p.work.Observe.Count, p.work.Settle.Count, len(p.catalog.Held())
-	b.result.Archived = len(shelf.Between(p.folder.Dates(), b.First, b.Last))
+	b.result.Archived = len(datadir.Between(p.folder.Dates(), b.First, b.Last))
 	if options.Shards == 0 {
 		s := p.snapshot()
 		s.Idle = true
@@ -76,7 +76,7 @@ type backfill struct {
 }
 
 func (b *backfill) run(ctx context.Context) error {
-	err := ingest.Scan(ctx, b.cfg.Drop, b.cfg.Data, func(sources []slot.Source) error {
+	err := ingest.Scan(ctx, b.cfg.Drop, b.cfg.Data, func(sources []decoded.Source) error {
 		b.result.Files += len(sources)
 		b.Progress("listing files", b.result.Files, 0)
 		_, _, err := b.survey(ctx, b.catalog.Unknown(sources))
@@ -90,7 +90,7 @@ func (b *backfill) run(ctx context.Context) error {
 		days = b.ownPart()
 	} else {
 		// Every day is looked at, because the settings may have changed, or a shard may have been at work.
-		days = slices.Concat(b.catalog.DaysWithInput(b.First, b.Last), shelf.Between(b.stage.Observed().Dates(), b.First, b.Last))
+		days = slices.Concat(b.catalog.DaysWithInput(b.First, b.Last), datadir.Between(b.stage.Observed().Dates(), b.First, b.Last))
 	}
 	if err := errors.Join(b.catalog.Reopen(days...), b.chooseForced()); err != nil {
 		return err
@@ -122,7 +122,7 @@ func (b *backfill) chooseForced() error {
 }
 
 func (b *backfill) settleAll(ctx context.Context) error {
-	total, done := len(shelf.Between(b.stage.Observed().Dates(), b.catalog.Backlog().SettleFrom, catalog.Never)), 0
+	total, done := len(datadir.Between(b.stage.Observed().Dates(), b.catalog.Backlog().SettleFrom, catalog.Never)), 0
 	if total > 0 {
 		b.Progress("settling days", 0, total)
 	}
@@ -197,5 +197,5 @@ func (b *backfill) observeAll(ctx context.Context) error {
 
 // begun reports whether a day has any image yet.
 func (p *pipeline) begun(date calendar.Date) bool {
-	return p.catalog.HasImage(slot.Span(p.cfg.Domain, date))
+	return p.catalog.HasImage(decoded.Span(p.cfg.Domain, date))
 }

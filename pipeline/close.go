@@ -12,20 +12,20 @@ import (
 	"sync"
 	"time"
 
-	"etd/internal/calendar"
-	"etd/internal/catalog"
-	"etd/internal/drought"
-	"etd/internal/mosaic"
-	"etd/internal/parallel"
-	"etd/internal/slot"
-	"etd/internal/stage"
-	"etd/internal/tilefile"
+	"etd/internal/base/calendar"
+	"etd/internal/base/parallel"
+	"etd/internal/daily"
+	"etd/internal/format/tilefile"
+	"etd/internal/input/assemble"
+	"etd/internal/input/catalog"
+	"etd/internal/input/decoded"
+	"etd/internal/science/drought"
 )
 
 // overdue reports whether a day's grace has passed, by the clock or by the images themselves.
 // A day that has been closed once gets no second grace.
 func (p *pipeline) overdue(date calendar.Date) bool {
-	_, end := slot.Span(p.cfg.Domain, date)
+	_, end := decoded.Span(p.cfg.Domain, date)
 	deadline := end + int64(p.cfg.Schedule.Grace.Seconds())
 	// A stray file dated far ahead must not end the grace of every day to come.
 	return p.now().Unix() >= deadline || p.catalog.HasImage(deadline, deadline+catalog.BridgeDays*86400) || p.stage.Observed().Has(date)
@@ -33,12 +33,12 @@ func (p *pipeline) overdue(date calendar.Date) bool {
 
 // complete reports whether a day's temperatures and radiation are in from end to end.
 func (p *pipeline) complete(date calendar.Date) bool {
-	begin, end := slot.Span(p.cfg.Domain, date)
+	begin, end := decoded.Span(p.cfg.Domain, date)
 	if !p.catalog.HasImage(end, end+3600) {
 		return false
 	}
 	inputs := p.catalog.Inputs(date)
-	for q, longestStep := range map[slot.Quantity]int64{slot.LST: 900, slot.Shortwave: 1800, slot.Longwave: 1800} {
+	for q, longestStep := range map[decoded.Quantity]int64{decoded.LST: 900, decoded.Shortwave: 1800, decoded.Longwave: 1800} {
 		reached := begin
 		for _, t := range slotTimes(inputs, q) {
 			if t-reached <= longestStep {
@@ -53,7 +53,7 @@ func (p *pipeline) complete(date calendar.Date) bool {
 }
 
 // slotTimes lists a quantity's times in order.
-func slotTimes(pieces []slot.Piece, q slot.Quantity) (times []int64) {
+func slotTimes(pieces []decoded.Piece, q decoded.Quantity) (times []int64) {
 	for _, piece := range pieces {
 		for _, s := range piece.Stamps {
 			if s.Quantity == q {
@@ -69,7 +69,7 @@ func slotTimes(pieces []slot.Piece, q slot.Quantity) (times []int64) {
 // hours, or near them on both sides. So a short outage leaves days of missing values, while the few hours
 // that spill over from the first and last day of a delivery leave nothing.
 func (p *pipeline) belongs(date calendar.Date) bool {
-	begin, end := slot.Span(p.cfg.Domain, date)
+	begin, end := decoded.Span(p.cfg.Domain, date)
 	noon := (begin + end) / 2
 	const near, far = 6 * 3600, catalog.BridgeDays * 86400
 	return p.catalog.HasImage(noon-near, noon+near) || (p.catalog.HasImage(noon-far, noon) && p.catalog.HasImage(noon, noon+far))
@@ -132,7 +132,7 @@ func (p *pipeline) closeDay(ctx context.Context, day catalog.OpenDay, workers in
 		}
 		for q, times := range header.Sources {
 			for t := range times {
-				p.noteNewest(slot.Stamp{Quantity: q, Time: t})
+				p.noteNewest(decoded.Stamp{Quantity: q, Time: t})
 			}
 		}
 	}
@@ -176,8 +176,8 @@ func (p *pipeline) observe(ctx context.Context, date calendar.Date, workers int)
 		return "", err
 	}
 	defer files.close()
-	day := mosaic.NewDay(p.cfg.Domain, date, files)
-	from := stage.Provenance{Pieces: pieceIDs(inputs), Sources: day.Sources(), Instruments: day.Instruments(), Simulated: day.Simulated()}
+	day := assemble.NewDay(p.cfg.Domain, date, files)
+	from := daily.Provenance{Pieces: pieceIDs(inputs), Sources: day.Sources(), Instruments: day.Instruments(), Simulated: day.Simulated()}
 	if lacking := p.lacking(date, old, from.Sources); lacking > 0 && !p.forced(date) {
 		return fmt.Sprintf("%d of the maps that it was made from are gone; put their files back, or accept a poorer day with `etd backfill --force --from %s --to %[2]s`", lacking, date), nil
 	}
@@ -188,16 +188,16 @@ func (p *pipeline) observe(ctx context.Context, date calendar.Date, workers int)
 		return "", nil
 	}
 	defer p.timed(&p.work.Observe, time.Now())
-	return "", p.stage.Observe(ctx, date, from, func() stage.Inputs { return day.NewTile() })
+	return "", p.stage.Observe(ctx, date, from, func() daily.Inputs { return day.NewTile() })
 }
 
 // gather decodes a day's inputs, unless its observations turn out to be up to date.
-func (p *pipeline) gather(ctx context.Context, date calendar.Date, old *stage.Observation, workers int) (inputs []slot.Piece, needed bool, err error) {
+func (p *pipeline) gather(ctx context.Context, date calendar.Date, old *daily.Observation, workers int) (inputs []decoded.Piece, needed bool, err error) {
 	for corrected := true; corrected; {
 		inputs = p.catalog.Inputs(date)
 		if old != nil && old.Method == p.stage.Method() && !p.forced(date) {
 			// The new pieces go first: if they prove worthless, the others need not be read again.
-			news := slices.DeleteFunc(slices.Clone(inputs), func(piece slot.Piece) bool {
+			news := slices.DeleteFunc(slices.Clone(inputs), func(piece decoded.Piece) bool {
 				_, known := slices.BinarySearch(old.Pieces, pieceID(piece))
 				return known
 			})
@@ -217,9 +217,9 @@ func (p *pipeline) gather(ctx context.Context, date calendar.Date, old *stage.Ob
 	return inputs, true, nil
 }
 
-func pieceID(piece slot.Piece) string { return piece.ID() + strconv.Itoa(int(piece.Date)) }
+func pieceID(piece decoded.Piece) string { return piece.ID() + strconv.Itoa(int(piece.Date)) }
 
-func pieceIDs(pieces []slot.Piece) (ids []string) {
+func pieceIDs(pieces []decoded.Piece) (ids []string) {
 	for _, piece := range pieces {
 		ids = append(ids, pieceID(piece))
 	}
@@ -229,7 +229,7 @@ func pieceIDs(pieces []slot.Piece) (ids []string) {
 
 // lacking counts the maps that a day was made from and can no longer have. If its observations are
 // lost, its daily file still knows how many there were.
-func (p *pipeline) lacking(date calendar.Date, old *stage.Observation, sources mosaic.Sources) int {
+func (p *pipeline) lacking(date calendar.Date, old *daily.Observation, sources assemble.Sources) int {
 	if old != nil {
 		return sources.Lacks(old.Sources)
 	}
@@ -238,6 +238,6 @@ func (p *pipeline) lacking(date calendar.Date, old *stage.Observation, sources m
 		return 0
 	}
 	defer day.Close()
-	layers, _ := strconv.Atoi(day.Note(stage.NoteInputLayers))
+	layers, _ := strconv.Atoi(day.Note(daily.NoteInputLayers))
 	return layers - sources.Count()
 }

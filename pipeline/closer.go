@@ -11,8 +11,8 @@ import (
 	"sync/atomic"
 	"time"
 
-	"etd/internal/calendar"
-	"etd/internal/catalog"
+	"etd/internal/base/calendar"
+	"etd/internal/input/catalog"
 )
 
 // closer is the state of the daemon's loop that closes days.

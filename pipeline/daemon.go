@@ -14,12 +14,12 @@ import (
 
 	"etd/config"
 	"etd/ingest"
-	"etd/internal/calendar"
-	"etd/internal/fetch"
-	"etd/internal/parallel"
-	"etd/internal/slot"
-	"etd/internal/status"
-	"etd/internal/summary"
+	"etd/internal/base/calendar"
+	"etd/internal/base/parallel"
+	"etd/internal/input/decoded"
+	"etd/internal/input/fetch"
+	"etd/internal/publish/status"
+	"etd/internal/publish/summary"
 	"etd/store"
 )
 
@@ -72,7 +72,7 @@ func (d *Daemon) Close() error { return d.close() }
 
 // Run works until ctx ends. Nothing else stops it: a failure is logged, shown in the status and tried again.
 func (d *Daemon) Run(ctx context.Context) {
-	d.watcher.Found = func(sources []slot.Source, backlog bool) error { return d.found(ctx, sources, backlog) }
+	d.watcher.Found = func(sources []decoded.Source, backlog bool) error { return d.found(ctx, sources, backlog) }
 	schedule := cron.New(cron.WithLocation(time.UTC), cron.WithChain(cron.SkipIfStillRunning(cron.DiscardLogger)))
 	closing, _ := cron.ParseStandard(d.cfg.Schedule.Close) // the settings were checked
 	schedule.Schedule(closing, cron.FuncJob(func() { nudge(d.closer.wake) }))

@@ -18,14 +18,14 @@ import (
 
 	"etd/config"
 	"etd/ingest"
-	"etd/internal/alert"
-	"etd/internal/calendar"
-	"etd/internal/catalog"
-	"etd/internal/influx"
-	"etd/internal/slot"
-	"etd/internal/stage"
-	"etd/internal/status"
-	"etd/internal/summary"
+	"etd/internal/base/calendar"
+	"etd/internal/daily"
+	"etd/internal/input/catalog"
+	"etd/internal/input/decoded"
+	"etd/internal/publish/alert"
+	"etd/internal/publish/influx"
+	"etd/internal/publish/status"
+	"etd/internal/publish/summary"
 	"etd/store"
 )
 
@@ -37,7 +37,7 @@ type pipeline struct {
 	folder   *store.Folder
 	catalog  *catalog.Catalog
 	decoder  *ingest.Decoder
-	stage    *stage.Runner
+	stage    *daily.Runner
 	book     atomic.Pointer[summary.Book]
 	sender   *sender       // nil without InfluxDB
 	alerts   *alert.Engine // nil in a shard
@@ -55,7 +55,7 @@ type pipeline struct {
 	cleanups     []func() error
 
 	mu         sync.Mutex
-	newest     map[slot.Quantity]int64
+	newest     map[decoded.Quantity]int64
 	work       status.Work
 	rejections rateLimit
 }
@@ -68,7 +68,7 @@ func monotonic() int64 { return int64(time.Since(started)) }
 // open takes the data folder. A shard keeps its catalog and slots to itself.
 func open(ctx context.Context, cfg *config.Config, log *slog.Logger, shard bool) (_ *pipeline, err error) {
 	p := &pipeline{cfg: cfg, log: log, now: time.Now, onForgotten: func() {},
-		forced: func(calendar.Date) bool { return false }, slotDays: cfg.SlotDays, newest: map[slot.Quantity]int64{}}
+		forced: func(calendar.Date) bool { return false }, slotDays: cfg.SlotDays, newest: map[decoded.Quantity]int64{}}
 	defer func() {
 		if err != nil {
 			_ = p.close()
@@ -90,7 +90,7 @@ func open(ctx context.Context, cfg *config.Config, log *slog.Logger, shard bool)
 		return nil, err
 	}
 	p.book.Store(book)
-	if p.stage, err = stage.NewRunner(ctx, p.folder, cfg, p.beat); err != nil {
+	if p.stage, err = daily.NewRunner(ctx, p.folder, cfg, p.beat); err != nil {
 		return nil, err
 	}
 	p.cleanups = append(p.cleanups, func() error { p.stage.Close(); return nil })
@@ -104,7 +104,7 @@ func open(ctx context.Context, cfg *config.Config, log *slog.Logger, shard bool)
 		return p, err
 	}
 	for _, in := range status.Load(p.folder.Archive).Inputs {
-		p.newest[slot.Quantity(in.Product)] = in.Newest.Unix()
+		p.newest[decoded.Quantity(in.Product)] = in.Newest.Unix()
 	}
 	return p, errors.Join(p.openAlerts(), p.reopenUnfinished())
 }

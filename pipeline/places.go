@@ -4,10 +4,10 @@ import (
 	"context"
 	"slices"
 
-	"etd/internal/calendar"
-	"etd/internal/mosaic"
-	"etd/internal/slot"
-	"etd/internal/summary"
+	"etd/internal/base/calendar"
+	"etd/internal/input/assemble"
+	"etd/internal/input/decoded"
+	"etd/internal/publish/summary"
 	"etd/store"
 )
 
@@ -39,7 +39,7 @@ func (p *pipeline) updateCurves(date calendar.Date, always bool) error {
 	}
 	p.curvesMu.Lock()
 	defer p.curvesMu.Unlock()
-	return p.withTemperatures(date, func(day *mosaic.Day) error {
+	return p.withTemperatures(date, func(day *assemble.Day) error {
 		if day.Empty() {
 			return nil
 		}
@@ -50,22 +50,22 @@ func (p *pipeline) updateCurves(date calendar.Date, always bool) error {
 	})
 }
 
-func temperatures(pieces []slot.Piece) []slot.Piece {
-	return slices.DeleteFunc(slices.Clone(pieces), func(piece slot.Piece) bool { return !piece.Has(slot.LST) })
+func temperatures(pieces []decoded.Piece) []decoded.Piece {
+	return slices.DeleteFunc(slices.Clone(pieces), func(piece decoded.Piece) bool { return !piece.Has(decoded.LST) })
 }
 
 // withTemperatures opens those of a day's temperature slots that are at hand.
-func (p *pipeline) withTemperatures(date calendar.Date, use func(*mosaic.Day) error) error {
+func (p *pipeline) withTemperatures(date calendar.Date, use func(*assemble.Day) error) error {
 	files, err := p.openSlots(temperatures(p.catalog.Inputs(date)), false)
 	if err != nil {
 		return err
 	}
 	defer files.close()
-	return use(mosaic.NewDay(p.cfg.Domain, date, files))
+	return use(assemble.NewDay(p.cfg.Domain, date, files))
 }
 
 // Curve gives a cell's temperatures through a day, as long as its slots are kept. A site's are kept for ever.
-func (d *Daemon) Curve(date calendar.Date, row, col int) (curve mosaic.Curve, found bool, err error) {
+func (d *Daemon) Curve(date calendar.Date, row, col int) (curve assemble.Curve, found bool, err error) {
 	domain := d.cfg.Domain
 	stored, _ := d.Book().Curves(date)
 	for _, site := range stored {
@@ -73,7 +73,7 @@ func (d *Daemon) Curve(date calendar.Date, row, col int) (curve mosaic.Curve, fo
 			return site.Curve, true, nil
 		}
 	}
-	err = d.withTemperatures(date, func(day *mosaic.Day) error {
+	err = d.withTemperatures(date, func(day *assemble.Day) error {
 		tile, index := domain.InTile(row, col)
 		t := day.NewTile()
 		if err := t.LoadLST(tile); err != nil {

@@ -7,8 +7,8 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"etd/internal/calendar"
-	"etd/internal/slot"
+	"etd/internal/base/calendar"
+	"etd/internal/input/decoded"
 )
 
 // reader is a queue of pieces to decode as they arrive, before their day is closed. That gives the running
@@ -17,7 +17,7 @@ type reader struct {
 	wake    chan struct{}
 	beat    atomic.Int64 // on the monotonic clock
 	mu      sync.Mutex
-	pieces  []slot.Piece // oldest first
+	pieces  []decoded.Piece // oldest first
 	working bool
 }
 
@@ -26,7 +26,7 @@ const mostQueued = 1000
 
 func newReader() *reader { return &reader{wake: make(chan struct{}, 1)} }
 
-func (r *reader) add(pieces []slot.Piece) {
+func (r *reader) add(pieces []decoded.Piece) {
 	if len(pieces) == 0 {
 		return
 	}
@@ -36,13 +36,13 @@ func (r *reader) add(pieces []slot.Piece) {
 		r.beat.Store(monotonic())
 	}
 	r.pieces = append(r.pieces, pieces...)
-	slices.SortFunc(r.pieces, func(a, b slot.Piece) int { return cmp.Compare(a.Stamps[0].Time, b.Stamps[0].Time) })
+	slices.SortFunc(r.pieces, func(a, b decoded.Piece) int { return cmp.Compare(a.Stamps[0].Time, b.Stamps[0].Time) })
 	r.pieces = slices.Delete(r.pieces, 0, max(0, len(r.pieces)-mostQueued))
 	nudge(r.wake)
 }
 
 // take gives the newest pieces.
-func (r *reader) take(most int) (pieces []slot.Piece) {
+func (r *reader) take(most int) (pieces []decoded.Piece) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	r.beat.Store(monotonic())
@@ -59,7 +59,7 @@ func (r *reader) busy() bool {
 }
 
 // found takes what the watcher reports.
-func (d *Daemon) found(ctx context.Context, sources []slot.Source, backlog bool) error {
+func (d *Daemon) found(ctx context.Context, sources []decoded.Source, backlog bool) error {
 	pieces, days, err := d.survey(ctx, sources)
 	if ctx.Err() == nil {
 		d.closer.report(d.log, "cataloguing files", err)
@@ -68,13 +68,13 @@ func (d *Daemon) found(ctx context.Context, sources []slot.Source, backlog bool)
 		return err
 	}
 	d.closer.touch(days, !backlog)
-	d.read(slices.DeleteFunc(pieces, func(piece slot.Piece) bool { return backlog && !d.isCurrent(piece.Date) }))
+	d.read(slices.DeleteFunc(pieces, func(piece decoded.Piece) bool { return backlog && !d.isCurrent(piece.Date) }))
 	return nil
 }
 
-func (d *Daemon) read(pieces []slot.Piece) {
+func (d *Daemon) read(pieces []decoded.Piece) {
 	d.temperatures.add(temperatures(pieces))
-	d.others.add(slices.DeleteFunc(pieces, func(piece slot.Piece) bool { return piece.Has(slot.LST) }))
+	d.others.add(slices.DeleteFunc(pieces, func(piece decoded.Piece) bool { return piece.Has(decoded.LST) }))
 }
 
 // readWaiting queues what a restart, a backfill or a failure has left unread of the days that are not over.
@@ -116,11 +116,11 @@ func (d *Daemon) readLoop(ctx context.Context, r *reader) {
 }
 
 // followCurves brings the sites' running values up to date with new temperatures.
-func (d *Daemon) followCurves(pieces []slot.Piece) error {
+func (d *Daemon) followCurves(pieces []decoded.Piece) error {
 	var dates []calendar.Date
 	for _, piece := range pieces {
 		for _, s := range piece.Stamps {
-			for first, last := s.Days(d.cfg.Domain); s.Quantity == slot.LST && first <= last; first++ {
+			for first, last := s.Days(d.cfg.Domain); s.Quantity == decoded.LST && first <= last; first++ {
 				dates = append(dates, first)
 			}
 		}

@@ -5,9 +5,9 @@ import (
 	"reflect"
 	"time"
 
-	"etd/internal/influx"
-	"etd/internal/parallel"
-	"etd/internal/status"
+	"etd/internal/base/parallel"
+	"etd/internal/publish/influx"
+	"etd/internal/publish/status"
 )
 
 // reportLoop keeps the status fresh, in memory and in the data folder, and watches the age of the input.

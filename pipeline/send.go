@@ -10,11 +10,11 @@ import (
 	"time"
 
 	"etd/config"
-	"etd/internal/calendar"
-	"etd/internal/influx"
-	"etd/internal/shelf"
-	"etd/internal/status"
-	"etd/internal/summary"
+	"etd/internal/base/calendar"
+	"etd/internal/datadir"
+	"etd/internal/publish/influx"
+	"etd/internal/publish/status"
+	"etd/internal/publish/summary"
 	"etd/store"
 )
 
@@ -129,7 +129,7 @@ func (s *sender) send(ctx context.Context, item store.Item) error {
 	if err != nil {
 		return err
 	}
-	records := shelf.Shelf{Dir: s.archive.Path("sent"), Prefix: item.Measurement + "_", Suffix: ".json.gz"}
+	records := datadir.Shelf{Dir: s.archive.Path("sent"), Prefix: item.Measurement + "_", Suffix: ".json.gz"}
 	var earlier sentRecord
 	stored, _ := records.Get(item.Date)
 	_ = json.Unmarshal(stored, &earlier) // without a record there is nothing to withdraw
@@ -198,10 +198,10 @@ func Publish(ctx context.Context, cfg *config.Config, log *slog.Logger, first, l
 	}
 	defer s.close()
 	var items []store.Item
-	for _, date := range shelf.Between(archive.Dates(), first, last) {
+	for _, date := range datadir.Between(archive.Dates(), first, last) {
 		items, days = append(items, store.Item{Date: date, Measurement: summary.Daily}), days+1
 	}
-	for _, date := range shelf.Between(book.CurveDates(), first, last) {
+	for _, date := range datadir.Between(book.CurveDates(), first, last) {
 		items = append(items, store.Item{Date: date, Measurement: summary.Diurnal})
 	}
 	if err := s.queue(items...); err != nil {

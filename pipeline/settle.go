@@ -8,11 +8,11 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"etd/internal/calendar"
-	"etd/internal/catalog"
-	"etd/internal/place"
-	"etd/internal/stage"
-	"etd/internal/summary"
+	"etd/internal/base/calendar"
+	"etd/internal/daily"
+	"etd/internal/input/catalog"
+	"etd/internal/publish/place"
+	"etd/internal/publish/summary"
 	"etd/store"
 )
 
@@ -20,7 +20,7 @@ import (
 func (p *pipeline) settle(ctx context.Context, settled func(calendar.Date)) error {
 	for {
 		err := p.settleBacklog(ctx, settled)
-		var broken *stage.BrokenError
+		var broken *daily.BrokenError
 		if !errors.As(err, &broken) || !broken.Lost() {
 			return err
 		}
@@ -110,18 +110,18 @@ func (p *pipeline) announce(date calendar.Date) error {
 	return nil
 }
 
-func (p *pipeline) mend(ctx context.Context, broken *stage.BrokenError) error {
+func (p *pipeline) mend(ctx context.Context, broken *daily.BrokenError) error {
 	work := p.catalog.Backlog()
-	if broken.Kind != stage.State {
+	if broken.Kind != daily.State {
 		work.TallyFrom = min(work.TallyFrom, broken.Date)
 	}
-	if broken.Kind == stage.Observations {
+	if broken.Kind == daily.Observations {
 		work.SettleFrom = min(work.SettleFrom, broken.Date)
 		if err := p.catalog.Reopen(broken.Date); err != nil {
 			return err
 		}
 	}
-	if err := errors.Join(p.catalog.SetBacklog(work), p.stage.Discard(broken)); err != nil || broken.Kind != stage.Observations {
+	if err := errors.Join(p.catalog.SetBacklog(work), p.stage.Discard(broken)); err != nil || broken.Kind != daily.Observations {
 		return err
 	}
 	return p.closeDay(ctx, catalog.OpenDay{Date: broken.Date}, p.stage.Workers)

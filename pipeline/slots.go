@@ -12,11 +12,11 @@ import (
 	"sync"
 	"time"
 
-	"etd/internal/calendar"
-	"etd/internal/catalog"
-	"etd/internal/parallel"
-	"etd/internal/slot"
-	"etd/internal/tilefile"
+	"etd/internal/base/calendar"
+	"etd/internal/base/parallel"
+	"etd/internal/format/tilefile"
+	"etd/internal/input/catalog"
+	"etd/internal/input/decoded"
 )
 
 // Slot files are a cache of decoded inputs: any of them is made again from its source when it is
@@ -24,7 +24,7 @@ import (
 
 const lastingSuffix = ".dated"
 
-func (p *pipeline) slotPath(piece slot.Piece) string {
+func (p *pipeline) slotPath(piece decoded.Piece) string {
 	dir := piece.Date.String()
 	if piece.Lasting() {
 		dir += lastingSuffix
@@ -33,7 +33,7 @@ func (p *pipeline) slotPath(piece slot.Piece) string {
 }
 
 // survey catalogues sources, and returns the pieces that they hold and the days that those open.
-func (p *pipeline) survey(ctx context.Context, sources []slot.Source) (pieces []slot.Piece, days []calendar.Date, err error) {
+func (p *pipeline) survey(ctx context.Context, sources []decoded.Source) (pieces []decoded.Piece, days []calendar.Date, err error) {
 	reports := make([]catalog.Report, len(sources))
 	err = parallel.Each(ctx, len(sources), p.stage.Workers, func(_, i int) (err error) {
 		reports[i], err = p.decoder.Survey(ctx, sources[i])
@@ -75,9 +75,9 @@ func (p *pipeline) recordSlots() error {
 	paths, _ := filepath.Glob(filepath.Join(p.slotDir, "*", "*.slot"))
 	var reports []catalog.Report
 	for _, path := range paths {
-		if file, err := slot.Open(path); err == nil {
+		if file, err := decoded.Open(path); err == nil {
 			// Gone, so that the file is surveyed afresh if it is still there.
-			reports = append(reports, catalog.Report{Source: file.Piece.Source, Add: []slot.Piece{file.Piece}, Gone: true})
+			reports = append(reports, catalog.Report{Source: file.Piece.Source, Add: []decoded.Piece{file.Piece}, Gone: true})
 			file.Close()
 		}
 	}
@@ -87,8 +87,8 @@ func (p *pipeline) recordSlots() error {
 }
 
 // decode makes the slot files that pieces lack. It reports whether that corrected the catalog.
-func (p *pipeline) decode(ctx context.Context, pieces []slot.Piece, workers int, durably bool) (corrected bool, err error) {
-	pieces = slices.DeleteFunc(slices.Clone(pieces), func(piece slot.Piece) bool { return exists(p.slotPath(piece)) })
+func (p *pipeline) decode(ctx context.Context, pieces []decoded.Piece, workers int, durably bool) (corrected bool, err error) {
+	pieces = slices.DeleteFunc(slices.Clone(pieces), func(piece decoded.Piece) bool { return exists(p.slotPath(piece)) })
 	if len(pieces) == 0 {
 		return false, nil
 	}
@@ -107,7 +107,7 @@ func (p *pipeline) decode(ctx context.Context, pieces []slot.Piece, workers int,
 	return len(corrections) > 0, cmp.Or(err, recordErr)
 }
 
-func (p *pipeline) decodePiece(ctx context.Context, piece slot.Piece, workers int, durably bool) (*catalog.Report, error) {
+func (p *pipeline) decodePiece(ctx context.Context, piece decoded.Piece, workers int, durably bool) (*catalog.Report, error) {
 	path := p.slotPath(piece)
 	result, err, _ := p.decoding.Do(path, func() (any, error) {
 		if exists(path) {
@@ -130,19 +130,19 @@ func exists(path string) bool {
 	return err == nil
 }
 
-func (p *pipeline) noteNewest(stamps ...slot.Stamp) {
+func (p *pipeline) noteNewest(stamps ...decoded.Stamp) {
 	// An image from the future would hide a feed that has stopped.
 	horizon := p.now().Add(24 * time.Hour).Unix()
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	for _, s := range stamps {
-		if s.Time > p.newest[s.Quantity] && (s.Time < horizon || s.Quantity.Traits().Pace == slot.Modelled) {
+		if s.Time > p.newest[s.Quantity] && (s.Time < horizon || s.Quantity.Traits().Pace == decoded.Modelled) {
 			p.newest[s.Quantity] = s.Time
 		}
 	}
 }
 
-type slotFiles []*slot.File
+type slotFiles []*decoded.File
 
 func (files slotFiles) close() {
 	for _, f := range files {
@@ -151,9 +151,9 @@ func (files slotFiles) close() {
 }
 
 // openSlots opens the pieces' slot files. With all, it is an error if one is not there.
-func (p *pipeline) openSlots(pieces []slot.Piece, all bool) (files slotFiles, err error) {
+func (p *pipeline) openSlots(pieces []decoded.Piece, all bool) (files slotFiles, err error) {
 	for _, piece := range pieces {
-		file, err := slot.Open(p.slotPath(piece))
+		file, err := decoded.Open(p.slotPath(piece))
 		switch {
 		case err == nil:
 			files = append(files, file)
@@ -196,7 +196,7 @@ func (p *pipeline) prune(lastDay calendar.Date) error {
 		date, err := calendar.Parse(name)
 		usedFor := calendar.Date(1)
 		if lasting {
-			usedFor = slot.LongestValidDays
+			usedFor = decoded.LongestValidDays
 		}
 		kept := usedFor + calendar.Date(p.slotDays)
 		if newer[lasting]++; err != nil || date == 0 || date+kept > lastDay || newer[lasting] <= int(kept) || p.catalog.AnyOpen(date-1, date+usedFor) {
@@ -210,6 +210,6 @@ func (p *pipeline) prune(lastDay calendar.Date) error {
 }
 
 // undecoded lists the inputs of a day that have no slot file.
-func (p *pipeline) undecoded(date calendar.Date) []slot.Piece {
-	return slices.DeleteFunc(p.catalog.Inputs(date), func(piece slot.Piece) bool { return exists(p.slotPath(piece)) })
+func (p *pipeline) undecoded(date calendar.Date) []decoded.Piece {
+	return slices.DeleteFunc(p.catalog.Inputs(date), func(piece decoded.Piece) bool { return exists(p.slotPath(piece)) })
 }

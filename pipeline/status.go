@@ -9,11 +9,11 @@ import (
 	"time"
 
 	"etd/config"
-	"etd/internal/alert"
-	"etd/internal/calendar"
-	"etd/internal/catalog"
-	"etd/internal/slot"
-	"etd/internal/status"
+	"etd/internal/base/calendar"
+	"etd/internal/input/catalog"
+	"etd/internal/input/decoded"
+	"etd/internal/publish/alert"
+	"etd/internal/publish/status"
 	"etd/store"
 )
 
@@ -25,7 +25,7 @@ const (
 )
 
 // essential is what must keep coming for a day to be whole.
-var essential = []slot.Quantity{slot.LST, slot.Shortwave, slot.Longwave}
+var essential = []decoded.Quantity{decoded.LST, decoded.Shortwave, decoded.Longwave}
 
 // Status reads the status of a data folder, whether or not a daemon is running on it.
 func Status(cfg *config.Config) (*status.Status, error) {
@@ -64,14 +64,14 @@ func (p *pipeline) snapshot() *status.Status {
 		s.HeldDays = append(s.HeldDays, status.HeldDay{Date: date, Reason: held[date]})
 	}
 	newest := p.newestInputs()
-	newestImage := max(newest[slot.LST], newest[slot.Shortwave], newest[slot.Longwave])
+	newestImage := max(newest[decoded.LST], newest[decoded.Shortwave], newest[decoded.Longwave])
 	for _, day := range p.catalog.OpenDays() {
-		if begin, _ := slot.Span(p.cfg.Domain, day.Date); begin <= newestImage {
+		if begin, _ := decoded.Span(p.cfg.Domain, day.Date); begin <= newestImage {
 			s.OpenDays++
 		}
 	}
 	from := newestImage - int64(gapWindow.Seconds())
-	recent := p.catalog.Pieces(slot.Stamp{Time: from}.Date()-1, slot.Stamp{Time: newestImage}.Date())
+	recent := p.catalog.Pieces(decoded.Stamp{Time: from}.Date()-1, decoded.Stamp{Time: newestImage}.Date())
 	for _, q := range slices.Sorted(maps.Keys(newest)) {
 		in := status.Input{Product: string(q), Newest: time.Unix(newest[q], 0).UTC()}
 		if slices.Contains(essential, q) {
@@ -97,7 +97,7 @@ func (p *pipeline) freshen(s *status.Status) {
 	}
 }
 
-func (p *pipeline) newestInputs() map[slot.Quantity]int64 {
+func (p *pipeline) newestInputs() map[decoded.Quantity]int64 {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	return maps.Clone(p.newest)
@@ -111,7 +111,7 @@ func (p *pipeline) rejected() (latest []catalog.Rejection, total int) {
 		if _, err := os.Lstat(r.Path); !errors.Is(err, fs.ErrNotExist) {
 			return false
 		}
-		gone = append(gone, catalog.Report{Source: slot.Source{Path: r.Path}, Gone: true})
+		gone = append(gone, catalog.Report{Source: decoded.Source{Path: r.Path}, Gone: true})
 		return true
 	})
 	_, _ = p.record(gone) // if this fails they are found again next time
@@ -149,16 +149,16 @@ func gaps(times []int64, from int64) (gaps []status.Gap, missing int) {
 func (d *Daemon) Arrivals(date calendar.Date) (all []status.Arrivals) {
 	pieces, newest := d.catalog.Pieces(date, date), d.newestInputs()
 	rejections, _ := d.catalog.Rejections(10 * mostRejections)
-	for _, q := range []slot.Quantity{slot.LST, slot.AllSkyLST, slot.Shortwave, slot.Longwave, slot.Albedo, slot.LAI, slot.FVC, slot.FAPAR} {
+	for _, q := range []decoded.Quantity{decoded.LST, decoded.AllSkyLST, decoded.Shortwave, decoded.Longwave, decoded.Albedo, decoded.LAI, decoded.FVC, decoded.FAPAR} {
 		if newest[q] == 0 && !slices.Contains(essential, q) {
 			continue
 		}
 		step, patience := int64(86400), 48*time.Hour
-		if q.Traits().Pace == slot.Imaged {
+		if q.Traits().Pace == decoded.Imaged {
 			step, patience = stepOf(slotTimes(pieces, q), 900), lateAfter
 		}
 		a := status.Arrivals{Product: string(q), StepMinutes: int(step / 60), Slots: make([]status.Arrival, 86400/step)}
-		at := func(s slot.Stamp) *status.Arrival { return &a.Slots[(s.Time-date.Time().Unix())/step] }
+		at := func(s decoded.Stamp) *status.Arrival { return &a.Slots[(s.Time-date.Time().Unix())/step] }
 		for i := range a.Slots {
 			if a.Slots[i] = status.Missing; d.now().Sub(date.Time().Add(time.Duration(int64(i)*step)*time.Second)) < patience {
 				a.Slots[i] = status.Due

@@ -12,10 +12,10 @@ import (
 	"syscall"
 	"time"
 
-	"etd/internal/calendar"
-	"etd/internal/durable"
-	"etd/internal/grid"
-	"etd/internal/shelf"
+	"etd/internal/base/calendar"
+	"etd/internal/base/durable"
+	"etd/internal/datadir"
+	"etd/internal/geo/grid"
 )
 
 // formatVersion covers everything in the folder. A release that changes any stored form raises it,
@@ -172,11 +172,11 @@ func (f *Folder) Close() error { return errors.Join(os.RemoveAll(f.Scratch), f.l
 type Archive struct {
 	Domain grid.Domain
 	dir    string
-	daily  shelf.Shelf
+	daily  datadir.Shelf
 }
 
 func newArchive(dir string, domain grid.Domain) *Archive {
-	return &Archive{Domain: domain, dir: dir, daily: shelf.Shelf{Dir: filepath.Join(dir, "daily"), Prefix: "etd_", Suffix: ".nc"}}
+	return &Archive{Domain: domain, dir: dir, daily: datadir.Shelf{Dir: filepath.Join(dir, "daily"), Prefix: "etd_", Suffix: ".nc"}}
 }
 
 // OpenArchive opens a data folder for reading. The error matches fs.ErrNotExist if nothing was stored yet.

@@ -11,8 +11,8 @@ import (
 	"syscall"
 	"time"
 
-	"etd/internal/calendar"
-	"etd/internal/durable"
+	"etd/internal/base/calendar"
+	"etd/internal/base/durable"
 )
 
 // Outbox lists the days whose points InfluxDB has yet to get. It holds an empty file for each day and

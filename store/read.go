@@ -11,12 +11,12 @@ import (
 	"slices"
 	"strings"
 
-	"etd/internal/calendar"
+	"etd/internal/base/calendar"
+	"etd/internal/base/parallel"
+	"etd/internal/base/variable"
+	"etd/internal/datadir"
 	"etd/internal/format/netcdf"
-	"etd/internal/grid"
-	"etd/internal/parallel"
-	"etd/internal/shelf"
-	"etd/internal/variable"
+	"etd/internal/geo/grid"
 )
 
 // Day is an open daily file. It is safe for concurrent use.
@@ -177,7 +177,7 @@ func (a *Archive) Series(ctx context.Context, row, col int, first, last calendar
 		names  []string
 		values []float64
 	}
-	dates := shelf.Between(a.Dates(), first, last)
+	dates := datadir.Between(a.Dates(), first, last)
 	readings := make([]reading, len(dates))
 	err := parallel.Each(ctx, len(dates), runtime.GOMAXPROCS(0), func(_, i int) error {
 		day, err := a.Day(dates[i])

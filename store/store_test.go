@@ -8,9 +8,9 @@ import (
 	"strings"
 	"testing"
 
-	"etd/internal/calendar"
-	"etd/internal/grid"
-	"etd/internal/variable"
+	"etd/internal/base/calendar"
+	"etd/internal/base/variable"
+	"etd/internal/geo/grid"
 )
 
 func must(t *testing.T, err error) {

@@ -5,10 +5,10 @@ import (
 	"strings"
 	"sync"
 
-	"etd/internal/calendar"
-	"etd/internal/durable"
+	"etd/internal/base/calendar"
+	"etd/internal/base/durable"
+	"etd/internal/base/variable"
 	"etd/internal/format/netcdf"
-	"etd/internal/variable"
 )
 
 const (

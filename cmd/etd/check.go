@@ -13,9 +13,9 @@ import (
 
 	"etd/config"
 	"etd/ingest"
-	"etd/internal/fetch"
-	"etd/internal/influx"
-	"etd/internal/web"
+	"etd/internal/input/fetch"
+	"etd/internal/publish/influx"
+	"etd/internal/publish/web"
 	"etd/store"
 )
 

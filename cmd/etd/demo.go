@@ -8,9 +8,9 @@ import (
 	"net"
 	"os"
 
-	"etd/internal/demo"
-	"etd/internal/durable"
-	"etd/internal/web"
+	"etd/internal/base/durable"
+	"etd/internal/publish/web"
+	"etd/internal/tool/demo"
 	"etd/pipeline"
 )
 

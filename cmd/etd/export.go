@@ -8,9 +8,9 @@ import (
 	"path/filepath"
 	"strings"
 
-	"etd/internal/durable"
-	"etd/internal/export"
-	"etd/internal/summary"
+	"etd/internal/base/durable"
+	"etd/internal/publish/export"
+	"etd/internal/publish/summary"
 )
 
 func init() {

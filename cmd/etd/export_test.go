@@ -11,10 +11,10 @@ import (
 	"strings"
 	"testing"
 
-	"etd/internal/calendar"
-	"etd/internal/grid"
+	"etd/internal/base/calendar"
+	"etd/internal/base/variable"
+	"etd/internal/geo/grid"
 	"etd/internal/testenv"
-	"etd/internal/variable"
 	"etd/store"
 )
 

@@ -4,9 +4,9 @@ import (
 	"errors"
 	"time"
 
-	"etd/internal/calendar"
-	"etd/internal/fetch"
-	"etd/internal/slot"
+	"etd/internal/base/calendar"
+	"etd/internal/input/decoded"
+	"etd/internal/input/fetch"
 )
 
 func init() {
@@ -44,9 +44,9 @@ func (c *fetchCmd) Run(a *app) error {
 	}
 	// The days are local solar days, so their slots spill over into the UTC dates on either side.
 	first, last := c.days()
-	begin, _ := slot.Span(cfg.Domain, first)
-	_, finish := slot.Span(cfg.Domain, min(last, calendar.Of(time.Now())))
-	from, until := time.Unix(begin, 0).Add(-slot.Imaged.Margin()), time.Unix(finish, 0).Add(slot.Imaged.Margin())
+	begin, _ := decoded.Span(cfg.Domain, first)
+	_, finish := decoded.Span(cfg.Domain, min(last, calendar.Of(time.Now())))
+	from, until := time.Unix(begin, 0).Add(-decoded.Imaged.Margin()), time.Unix(finish, 0).Add(decoded.Imaged.Margin())
 	report, err := fetcher.Run(a.ctx, from, until, progress)
 	end()
 	if a.log.Info("fetch done", "files", report); err != nil {

@@ -12,7 +12,7 @@ import (
 	"golang.org/x/term"
 
 	"etd/config"
-	"etd/internal/calendar"
+	"etd/internal/base/calendar"
 	"etd/pipeline"
 	"etd/store"
 )

@@ -12,7 +12,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"etd/config"
-	"etd/internal/web"
+	"etd/internal/publish/web"
 	"etd/pipeline"
 	"etd/systemd"
 )

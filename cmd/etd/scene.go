@@ -13,10 +13,10 @@ import (
 
 	"github.com/schollz/progressbar/v3"
 
-	"etd/internal/calendar"
-	"etd/internal/fieldscale"
-	"etd/internal/scene"
-	"etd/internal/text"
+	"etd/internal/base/calendar"
+	"etd/internal/base/text"
+	"etd/internal/science/fieldscale"
+	"etd/internal/tool/scene"
 )
 
 func init() {

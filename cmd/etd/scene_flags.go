@@ -6,8 +6,8 @@ import (
 	"strings"
 	"time"
 
-	"etd/internal/cell"
-	"etd/internal/scene"
+	"etd/internal/science/cell"
+	"etd/internal/tool/scene"
 )
 
 // sceneSurface and sceneWeather describe one overpass. Most of their flags take a number or a GeoTIFF.

@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"etd/internal/format/geotiff"
-	"etd/internal/projection"
+	"etd/internal/geo/projection"
 	"etd/internal/testenv"
 )
 

@@ -9,10 +9,10 @@ import (
 	"strings"
 	"testing"
 
-	"etd/internal/calendar"
-	"etd/internal/grid"
-	"etd/internal/projection"
-	"etd/internal/variable"
+	"etd/internal/base/calendar"
+	"etd/internal/base/variable"
+	"etd/internal/geo/grid"
+	"etd/internal/geo/projection"
 	"etd/store"
 )
 

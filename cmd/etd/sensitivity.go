@@ -8,10 +8,10 @@ import (
 	"strings"
 	"time"
 
-	"etd/internal/chart"
-	"etd/internal/parallel"
-	"etd/internal/sensitivity"
-	"etd/internal/site"
+	"etd/internal/base/parallel"
+	"etd/internal/tool/chart"
+	"etd/internal/tool/sensitivity"
+	"etd/internal/tool/site"
 )
 
 func init() {

@@ -1,6 +1,6 @@
 package main
 
-import "etd/internal/variable"
+import "etd/internal/base/variable"
 
 func init() { register[seriesCmd]("series", "Print one cell's daily values as CSV.") }
 

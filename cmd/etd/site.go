@@ -7,13 +7,13 @@ import (
 	"slices"
 	"strings"
 
-	"etd/internal/calendar"
-	"etd/internal/cell"
-	"etd/internal/chart"
-	"etd/internal/drought"
-	"etd/internal/durable"
-	"etd/internal/icare"
-	"etd/internal/site"
+	"etd/internal/base/calendar"
+	"etd/internal/base/durable"
+	"etd/internal/science/cell"
+	"etd/internal/science/drought"
+	"etd/internal/science/icare"
+	"etd/internal/tool/chart"
+	"etd/internal/tool/site"
 )
 
 func init() {

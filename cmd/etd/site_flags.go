@@ -6,9 +6,9 @@ import (
 	"strings"
 	"time"
 
-	"etd/internal/cell"
-	"etd/internal/site"
-	"etd/internal/table"
+	"etd/internal/science/cell"
+	"etd/internal/tool/site"
+	"etd/internal/tool/table"
 )
 
 // siteFlags describe a table and its site, for `etd site` and `etd sensitivity`.

@@ -19,9 +19,9 @@ import (
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
 
-	"etd/internal/grid"
-	"etd/internal/simulate"
+	"etd/internal/geo/grid"
 	"etd/internal/testenv"
+	"etd/internal/tool/simulate"
 )
 
 // runUntilTestEnds starts a command, and returns the first part of its output that a pattern captures.

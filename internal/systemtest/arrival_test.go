@@ -14,7 +14,7 @@ import (
 	"syscall"
 	"time"
 
-	"etd/internal/status"
+	"etd/internal/publish/status"
 )
 
 func shuffledAndDuplicated(r *trial) {

@@ -18,13 +18,13 @@ import (
 	"github.com/paulmach/orb/geojson"
 
 	"etd/config"
-	"etd/internal/calendar"
-	"etd/internal/grid"
-	"etd/internal/simulate"
-	"etd/internal/stage"
-	"etd/internal/status"
-	"etd/internal/summary"
+	"etd/internal/base/calendar"
+	"etd/internal/daily"
+	"etd/internal/geo/grid"
+	"etd/internal/publish/status"
+	"etd/internal/publish/summary"
 	"etd/internal/testenv"
+	"etd/internal/tool/simulate"
 	"etd/store"
 )
 
@@ -219,14 +219,14 @@ func BenchmarkTenTimesTheBaseline(b *testing.B) {
 		folder, err := store.Open(cfg.Data, cfg.Domain, false)
 		must(b, err)
 		defer folder.Close()
-		runner, err := stage.NewRunner(b.Context(), folder, cfg, func() {})
+		runner, err := daily.NewRunner(b.Context(), folder, cfg, func() {})
 		must(b, err)
 		island, nothing := simulate.NewIsland(cfg.Domain), func(calendar.Date) error { return nil }
 		var start time.Time
 		for year := 2024 - years; year <= 2024; year++ {
 			june := calendar.New(year, time.June, 1)
 			for date := june; date < june+30; date++ {
-				must(b, runner.Observe(b.Context(), date, stage.Provenance{}, func() stage.Inputs { return island.Day(date) }))
+				must(b, runner.Observe(b.Context(), date, daily.Provenance{}, func() daily.Inputs { return island.Day(date) }))
 			}
 			start = time.Now()
 			must(b, runner.Tally(b.Context(), june, nothing))

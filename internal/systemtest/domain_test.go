@@ -8,9 +8,9 @@ import (
 	"testing"
 	"time"
 
-	"etd/internal/grid"
-	"etd/internal/simulate"
+	"etd/internal/geo/grid"
 	"etd/internal/testenv"
+	"etd/internal/tool/simulate"
 )
 
 // The island is cut by the edges of four tiles in one domain, and lies within one tile in the other.

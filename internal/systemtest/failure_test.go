@@ -22,7 +22,7 @@ import (
 	"time"
 
 	"etd/config"
-	"etd/internal/status"
+	"etd/internal/publish/status"
 	"etd/internal/testenv"
 	"etd/pipeline"
 	"etd/store"

@@ -16,7 +16,7 @@ import (
 	"testing"
 	"time"
 
-	"etd/internal/status"
+	"etd/internal/publish/status"
 	"etd/internal/testenv"
 )
 

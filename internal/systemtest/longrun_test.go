@@ -10,9 +10,9 @@ import (
 	"testing"
 	"time"
 
-	"etd/internal/calendar"
-	"etd/internal/simulate"
-	"etd/internal/status"
+	"etd/internal/base/calendar"
+	"etd/internal/publish/status"
+	"etd/internal/tool/simulate"
 )
 
 var (

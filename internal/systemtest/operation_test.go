@@ -11,7 +11,7 @@ import (
 	"strings"
 	"syscall"
 
-	"etd/internal/status"
+	"etd/internal/publish/status"
 )
 
 func refusals(r *trial) {

@@ -10,8 +10,8 @@ import (
 	"strings"
 	"time"
 
-	"etd/internal/calendar"
-	"etd/internal/status"
+	"etd/internal/base/calendar"
+	"etd/internal/publish/status"
 )
 
 // endlessGrace makes the scenario's days wait for their slots, as today does.

@@ -10,10 +10,10 @@ import (
 	"testing"
 	"time"
 
-	"etd/internal/alert"
 	"etd/internal/format/geotiff"
-	"etd/internal/projection"
-	"etd/internal/status"
+	"etd/internal/geo/projection"
+	"etd/internal/publish/alert"
+	"etd/internal/publish/status"
 	"etd/internal/testenv"
 )
 

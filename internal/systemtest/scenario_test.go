@@ -15,10 +15,10 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"etd/internal/calendar"
-	"etd/internal/grid"
-	"etd/internal/simulate"
+	"etd/internal/base/calendar"
+	"etd/internal/geo/grid"
 	"etd/internal/testenv"
+	"etd/internal/tool/simulate"
 )
 
 // Every fault is played on the same few days of a stretch of coast, and must end as a clean backfill did.

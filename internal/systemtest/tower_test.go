@@ -10,7 +10,7 @@ import (
 	"strings"
 	"testing"
 
-	"etd/internal/status"
+	"etd/internal/publish/status"
 	"etd/internal/testenv"
 )
 

@@ -7,7 +7,7 @@ import (
 	"math"
 	"strings"
 
-	"etd/internal/projection"
+	"etd/internal/geo/projection"
 )
 
 // GeoTIFF keys.

@@ -10,7 +10,7 @@ import (
 	"slices"
 	"strings"
 
-	"etd/internal/projection"
+	"etd/internal/geo/projection"
 )
 
 // layoutNote tells GDAL that the file is cloud-optimised: directories first, then the tiles from

@@ -12,7 +12,7 @@ import (
 	"strconv"
 	"strings"
 
-	"etd/internal/text"
+	"etd/internal/base/text"
 )
 
 // gdalMetadata is the XML in GDAL's private tag.

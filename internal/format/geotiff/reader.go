@@ -9,8 +9,8 @@ import (
 	"math"
 	"os"
 
-	"etd/internal/grid"
-	"etd/internal/projection"
+	"etd/internal/geo/grid"
+	"etd/internal/geo/projection"
 )
 
 // Limits, which docs/geotiff.md repeats.

@@ -14,8 +14,8 @@ import (
 	"sync"
 	"testing"
 
-	"etd/internal/grid"
-	"etd/internal/projection"
+	"etd/internal/geo/grid"
+	"etd/internal/geo/projection"
 	"etd/internal/testenv"
 )
 

@@ -11,9 +11,9 @@ import (
 
 	"github.com/klauspost/compress/zlib"
 
-	"etd/internal/durable"
-	"etd/internal/grid"
-	"etd/internal/projection"
+	"etd/internal/base/durable"
+	"etd/internal/geo/grid"
+	"etd/internal/geo/projection"
 )
 
 // TileSide is the side of the tiles that a Writer takes.

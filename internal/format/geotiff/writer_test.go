@@ -10,7 +10,7 @@ import (
 	"sync"
 	"testing"
 
-	"etd/internal/projection"
+	"etd/internal/geo/projection"
 	"etd/internal/testenv"
 )
 

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"sync"
 
-	"etd/internal/buffer"
+	"etd/internal/base/buffer"
 	"etd/internal/format/array"
 )
 

@@ -16,7 +16,7 @@ import (
 	"strings"
 	"testing"
 
-	"etd/internal/buffer"
+	"etd/internal/base/buffer"
 	"etd/internal/format/array"
 	"etd/internal/testenv"
 )

@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"io"
 
-	"etd/internal/buffer"
+	"etd/internal/base/buffer"
 	"etd/internal/format/array"
 	"etd/internal/format/hdf5"
 )

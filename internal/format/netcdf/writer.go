@@ -9,7 +9,7 @@ import (
 	"slices"
 	"sync"
 
-	"etd/internal/buffer"
+	"etd/internal/base/buffer"
 	"etd/internal/format/hdf5"
 )
 

@@ -1,0 +1,181 @@
+package daily
+
+import (
+	"bytes"
+	"math"
+	"os"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"etd/config"
+	"etd/diurnal"
+	"etd/internal/base/calendar"
+	"etd/internal/base/durable"
+	"etd/internal/base/variable"
+	"etd/internal/geo/grid"
+	"etd/internal/science/cell"
+	"etd/internal/science/drought"
+	"etd/internal/tool/simulate"
+	"etd/store"
+)
+
+func TestMain(m *testing.M) {
+	durable.Throwaway.Store(true)
+	os.Exit(m.Run())
+}
+
+func must(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+func newRunner(t *testing.T, domain grid.Domain, cfg config.Config) *Runner {
+	folder, err := store.Open(t.TempDir(), domain, false)
+	must(t, err)
+	t.Cleanup(func() { must(t, folder.Close()) })
+	r, err := NewRunner(t.Context(), folder, &cfg, func() {})
+	must(t, err)
+	return r
+}
+
+// inland is one cell in the middle of the simulated drought.
+var inland = grid.Domain{NorthCell: 743, WestCell: 291, Rows: 1, Cols: 1}
+
+const summerDays = 70
+
+func summer(year int) calendar.Date { return calendar.New(year, time.June, 20) }
+
+func observeSummers(t *testing.T, r *Runner, wrap func(Inputs) Inputs, years ...int) {
+	island := simulate.NewIsland(r.Folder.Domain)
+	for _, year := range years {
+		for date := summer(year); date < summer(year)+summerDays; date++ {
+			must(t, r.Observe(t.Context(), date, Provenance{}, func() Inputs { return wrap(island.Day(date)) }))
+		}
+	}
+}
+
+func asIs(in Inputs) Inputs { return in }
+
+func settleFrom(t *testing.T, r *Runner, from calendar.Date) {
+	nothing := func(calendar.Date) error { return nil }
+	must(t, r.Tally(t.Context(), from, nothing))
+	must(t, r.Settle(t.Context(), from, nothing))
+}
+
+func note(t *testing.T, r *Runner, date calendar.Date, name string) string {
+	day, err := r.Folder.Day(date)
+	must(t, err)
+	defer day.Close()
+	return day.Note(name)
+}
+
+// `etd site` works the indices out from a plain series; the archive does it from stored tallies.
+func TestArchiveGivesTheIndicesOfAPlainSeries(t *testing.T) {
+	for _, baseline := range []drought.Baseline{{}, {First: 2022, Last: 2025}} {
+		r := newRunner(t, inland, config.Config{Baseline: baseline})
+		observeSummers(t, r, asIs, 2021, 2022, 2023, 2024, 2025)
+		settleFrom(t, r, 0)
+		series, err := r.Folder.Series(t.Context(), 0, 0, 0, math.MaxInt32)
+		must(t, err)
+		column := func(name string) int {
+			return slices.IndexFunc(series.Variables, func(v variable.Info) bool { return v.Name == name })
+		}
+		first, last := series.Dates[0], len(series.Dates)-1
+		fpet := slices.Repeat([]float64{math.NaN()}, int(series.Dates[last]-first)+1)
+		for i, date := range series.Dates {
+			fpet[date-first] = series.Values[i][column("fpet")]
+		}
+		want := drought.Series(first, fpet, baseline)
+		for i, date := range series.Dates {
+			for j, info := range drought.Variables() {
+				if got := series.Values[i][column(info.Name)]; info.Format(got) != info.Format(want[date-first][j]) {
+					t.Fatalf("baseline %s, %s: %s is %v, want %v", baseline, date, info.Name, got, want[date-first][j])
+				}
+			}
+		}
+		if esi := series.Values[last][column("esi_4w")]; !(esi < -1) {
+			t.Errorf("baseline %s: the drought has an ESI of %v", baseline, esi)
+		}
+		wantYears := map[bool]string{true: "2021 2022 2023 2024", false: "2022 2023 2024 2025"}[baseline.First == 0]
+		if years := note(t, r, series.Dates[last], NoteBaselineYears); years != wantYears || note(t, r, series.Dates[last], NoteESIWarning) != "" {
+			t.Errorf("baseline %s: the years are recorded as %q, or there is a warning", baseline, years)
+		}
+		if why := note(t, r, summer(2023)+40, NoteESIMissing); strings.Contains(why, "has it in 2") != (baseline.First == 0) {
+			t.Errorf("baseline %s: the third summer says %q", baseline, why)
+		}
+	}
+}
+
+type windy struct{ Inputs }
+
+func (w windy) Input(i int, in *cell.Input) bool {
+	land := w.Inputs.Input(i, in)
+	in.Weather.WindMS = diurnal.Series{StartHour: -1, StepHours: 1, Values: slices.Repeat([]float64{6}, 27)}
+	return land
+}
+
+func TestChangesSinceTheBaselineAreWarnedOf(t *testing.T) {
+	r := newRunner(t, inland, config.Config{})
+	observeSummers(t, r, asIs, 2020, 2021, 2022)
+	observeSummers(t, r, func(in Inputs) Inputs { return windy{in} }, 2023)
+	settleFrom(t, r, 0)
+	end := summer(2023) + summerDays - 1
+	if warning := note(t, r, end, NoteESIWarning); !strings.Contains(warning, "without weather") || strings.Contains(warning, "%") {
+		t.Errorf("after weather arrived: %q", warning)
+	}
+	r, err := NewRunner(t.Context(), r.Folder, &config.Config{Surface: config.Surface{Elevation: config.Property{Value: new(900.0)}}}, func() {})
+	must(t, err)
+	observeSummers(t, r, asIs, 2023)
+	settleFrom(t, r, summer(2023))
+	if warning := note(t, r, end, NoteESIWarning); !strings.Contains(warning, "other settings") || strings.Contains(warning, "weather") || strings.Contains(warning, "%") {
+		t.Errorf("after the settings changed: %q", warning)
+	}
+}
+
+func TestReplayFromAThinnedStateGivesTheSameFiles(t *testing.T) {
+	r := newRunner(t, inland, config.Config{})
+	observeSummers(t, r, asIs, 2024)
+	settleFrom(t, r, 0)
+	if states := len(r.states().Dates()); states > recentStates+summerDays/stateSpacingDay+2 {
+		t.Errorf("%d states are kept for %d days", states, summerDays)
+	}
+	path := r.Folder.DailyPath(summer(2024) + summerDays - 1)
+	want, _ := os.ReadFile(path)
+	for _, day := range []calendar.Date{summerDays - 1, summerDays - 9, 1} {
+		must(t, os.Remove(path))
+		settleFrom(t, r, summer(2024)+day)
+		if got, _ := os.ReadFile(path); !bytes.Equal(got, want) {
+			t.Errorf("settling again from day %d changed the last day", day)
+		}
+	}
+}
+
+func TestOtherModelsNeverSpoilADayThatCannotBeObservedAgain(t *testing.T) {
+	r := newRunner(t, inland, config.Config{})
+	observeSummers(t, r, asIs, 2024)
+	settleFrom(t, r, 0)
+	date := summer(2024) + 30
+	read := func(name string) float64 {
+		day, err := r.Folder.Day(date)
+		must(t, err)
+		defer day.Close()
+		values, err := day.ReadExact(name, grid.Window{Rows: 1, Cols: 1})
+		must(t, err)
+		return values[0]
+	}
+	et, alexi := read("et"), read("et_alexi")
+	r, err := NewRunner(t.Context(), r.Folder, &config.Config{Models: cell.Settings{Ensemble: []string{"sebs", "dtd"}}}, func() {})
+	must(t, err)
+	if settleFrom(t, r, date); read("et") != et {
+		t.Errorf("et went from %v to %v", et, read("et"))
+	}
+	// With no file to keep, the columns that the observations do have are found by name.
+	must(t, os.Remove(r.Folder.DailyPath(date)))
+	if settleFrom(t, r, date); read("et_alexi") != alexi || !math.IsNaN(read("et_sebs")) {
+		t.Errorf("et_alexi went from %v to %v, and a model that never ran has %v", alexi, read("et_alexi"), read("et_sebs"))
+	}
+}

@@ -1,0 +1,159 @@
+package assemble
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"etd/diurnal"
+	"etd/internal/base/buffer"
+	"etd/internal/geo/grid"
+	"etd/internal/input/decoded"
+)
+
+// stream is one satellite's images of one quantity, for the tile in hand.
+type stream struct {
+	decoded.Stream
+	layers      []layer
+	stepSeconds int64
+
+	first int64   // slot number, counted from 1970, of the first row of codes
+	rows  int     // slots
+	codes []int16 // [row][cell]
+	there []bool  // by row: whether any file holds that slot
+	empty bool
+}
+
+// images is all the streams of one quantity.
+type images struct {
+	perUnit float64
+	streams []*stream
+	order   []*stream // scratch
+	values  []float64
+}
+
+func newImages(d *Day, q decoded.Quantity) images {
+	im := images{perUnit: q.Traits().PerUnit}
+	for _, l := range d.layers[q] {
+		i := slices.IndexFunc(im.streams, func(s *stream) bool { return s.Stream == l.Stream })
+		if i < 0 {
+			i = len(im.streams)
+			im.streams = append(im.streams, &stream{Stream: l.Stream, stepSeconds: int64(l.Stream.StepMinutes) * 60})
+		}
+		s := im.streams[i]
+		s.layers = append(s.layers, l)
+		// A product may come more often than its manual says.
+		for l.Time%s.stepSeconds != 0 {
+			s.stepSeconds = gcd(s.stepSeconds, l.Time)
+		}
+	}
+	return im
+}
+
+func gcd(a, b int64) int64 {
+	for b != 0 {
+		a, b = b, a%b
+	}
+	return a
+}
+
+func (im *images) covers(tile int) bool {
+	return slices.ContainsFunc(im.streams, func(s *stream) bool { return anyHas(s.layers, tile) })
+}
+
+func anyHas(layers []layer, tile int) bool {
+	return slices.ContainsFunc(layers, func(l layer) bool { return l.file.Has(tile, l.column) })
+}
+
+// load reads the slots between two Unix times.
+func (im *images) load(tile int, begin, end int64, scratch []int16) error {
+	cells := len(scratch)
+	for _, s := range im.streams {
+		if s.empty = !anyHas(s.layers, tile); s.empty {
+			continue
+		}
+		s.first = floorDiv(begin, s.stepSeconds)
+		s.rows = int(floorDiv(end, s.stepSeconds)-s.first) + 1
+		s.codes, s.there = buffer.Sized(s.codes, s.rows*cells), buffer.Sized(s.there, s.rows)
+		clear(s.there)
+		for _, l := range s.layers {
+			row := int(l.Time/s.stepSeconds - s.first)
+			if row < 0 || row >= s.rows {
+				continue
+			}
+			var err error
+			if codes := s.codes[row*cells:][:cells]; s.there[row] {
+				err = overlay(l, tile, codes, scratch)
+			} else {
+				s.there[row], err = l.file.Int16(tile, l.column, codes)
+			}
+			if err != nil {
+				return err
+			}
+		}
+		for row, there := range s.there {
+			if !there {
+				buffer.Fill(s.codes[row*cells:][:cells], decoded.Missing)
+			}
+		}
+	}
+	return nil
+}
+
+// choose picks one satellite for the whole of a cell's day, because a change of view angle between two
+// slots would pass for a change of temperature. The smallest view angle wins, unless its record is
+// much the poorer. It returns nil if no stream knows the cell.
+func (im *images) choose(cell, cells int, lonDeg float64) *stream {
+	if len(im.streams) == 1 && !im.streams[0].empty {
+		return im.streams[0]
+	}
+	const enough = 0.8
+	known := func(s *stream) (seconds float64) {
+		for row := 0; row < s.rows && !s.empty; row++ {
+			if s.codes[row*cells+cell] != decoded.Missing {
+				seconds += float64(s.stepSeconds)
+			}
+		}
+		return seconds
+	}
+	im.order = append(im.order[:0], im.streams...)
+	slices.SortFunc(im.order, func(a, b *stream) int {
+		return cmp.Or(
+			cmp.Compare(math.Abs(lonDeg-a.SatelliteLonDeg), math.Abs(lonDeg-b.SatelliteLonDeg)),
+			cmp.Compare(a.StepMinutes, b.StepMinutes), cmp.Compare(a.SatelliteLonDeg, b.SatelliteLonDeg))
+	})
+	var chosen *stream
+	var chosenKnown float64
+	for _, s := range im.order {
+		if k := known(s); enough*k > chosenKnown {
+			chosen, chosenKnown = s, k
+		}
+	}
+	return chosen
+}
+
+// span gives the rows from the last sample before a midnight to the first after the next one.
+func (s *stream) span(midnight int64, view grid.View) (row, count int, startHour float64) {
+	start := midnight - int64(math.Round(view.ScanDelaySeconds(s.StepMinutes)))
+	first, last := floorDiv(start, s.stepSeconds), -floorDiv(-start-86400, s.stepSeconds)
+	return int(first - s.first), int(last-first) + 1, float64(first*s.stepSeconds-start) / 3600
+}
+
+// series gathers a cell's samples into the images' own buffer, and reports whether any shows land.
+func (im *images) series(s *stream, cell, cells int, midnight int64, view grid.View) (series diurnal.Series, land bool) {
+	row, count, startHour := s.span(midnight, view)
+	im.values = buffer.Sized(im.values, count)
+	unit, nan, at := 1/im.perUnit, math.NaN(), row*cells+cell
+	highest := decoded.Missing
+	for i := range im.values {
+		code := s.codes[at]
+		at += cells
+		highest = max(highest, code)
+		v := float64(code) * unit
+		if code <= decoded.Cloud {
+			v = nan
+		}
+		im.values[i] = v
+	}
+	return diurnal.Series{StartHour: startHour, StepHours: float64(s.stepSeconds) / 3600, Values: im.values}, highest != decoded.Missing
+}

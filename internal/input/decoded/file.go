@@ -1,0 +1,119 @@
+package decoded
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"fmt"
+	"math"
+	"slices"
+
+	"etd/internal/base/calendar"
+	"etd/internal/format/tilefile"
+	"etd/internal/geo/grid"
+)
+
+// Source is one version of an input file.
+type Source struct {
+	Path       string `json:"path"`
+	Bytes      int64  `json:"bytes"`
+	ModifiedNs int64  `json:"modified_ns"`
+}
+
+// Piece is what one source holds for one UTC date: usually a single slot. It is the unit of decoding,
+// so a year of weather in one file is read a day at a time.
+type Piece struct {
+	Source
+	Date   calendar.Date `json:"date"`
+	Stamps []Stamp       `json:"stamps"`
+	// ByName is true if the file has not been opened, and so may hold other dates as well.
+	ByName bool `json:"by_name,omitempty"`
+}
+
+// ID tells the pieces of one date apart.
+func (s Source) ID() string {
+	sum := sha256.Sum256(fmt.Appendf(nil, "%d %d %s", s.Bytes, s.ModifiedNs, s.Path))
+	return hex.EncodeToString(sum[:10])
+}
+
+// Has reports whether the piece holds a quantity.
+func (p Piece) Has(q Quantity) bool {
+	return slices.ContainsFunc(p.Stamps, func(s Stamp) bool { return s.Quantity == q })
+}
+
+// Lasting reports whether days well after the piece's date draw on it.
+func (p Piece) Lasting() bool {
+	return slices.ContainsFunc(p.Stamps, func(s Stamp) bool { return s.Quantity.Traits().ValidDays > 0 })
+}
+
+// Stream is a run of images that may be joined into one curve: one instrument at one position and step.
+type Stream struct {
+	SatelliteLonDeg float64 `json:"lon"`
+	StepMinutes     int     `json:"step"` // 0 for dated products and weather
+}
+
+// Layer describes one column of a slot file.
+type Layer struct {
+	Stamp
+	Stream    Stream `json:"stream"`
+	Footprint string `json:"footprint"`        // names the source's grid and window
+	Issued    int64  `json:"issued,omitempty"` // when the producer made it, if the file says
+	Native    bool   `json:"native,omitempty"` // resampled here from the satellite's own grid
+
+	Simulated bool `json:"simulated,omitempty"` // by etd demo
+
+	// Weather keeps its own coarse lattice, and is interpolated when it is read.
+	Lattice     *Lattice `json:"lattice,omitempty"`
+	LevelHPa    int      `json:"level_hpa,omitempty"`
+	LeadSeconds int64    `json:"lead_s,omitempty"` // of a forecast
+}
+
+// Header is the header of a slot file.
+type Header struct {
+	Piece  Piece   `json:"piece"`
+	Layers []Layer `json:"layers"`
+}
+
+// File is an open slot file: a decoded piece.
+type File struct {
+	Header
+	*tilefile.Reader
+}
+
+// Open opens a slot file.
+func Open(path string) (*File, error) {
+	var f File
+	var err error
+	if f.Reader, err = tilefile.Open(path, &f.Header); err != nil {
+		return nil, err
+	}
+	return &f, nil
+}
+
+// Lattice is a regular grid of nodes whose rows run south and whose columns run east.
+type Lattice struct {
+	NorthDeg   float64 `json:"north"`
+	WestDeg    float64 `json:"west"`
+	LatStepDeg float64 `json:"lat_step"`
+	LonStepDeg float64 `json:"lon_step"`
+	Rows       int     `json:"rows"`
+	Cols       int     `json:"cols"`
+}
+
+// Row is the fractional row of a latitude.
+func (l *Lattice) Row(latDeg float64) float64 { return (l.NorthDeg - latDeg) / l.LatStepDeg }
+
+// Col is the fractional column of a longitude.
+func (l *Lattice) Col(lonDeg float64) float64 { return (lonDeg - l.WestDeg) / l.LonStepDeg }
+
+// Around is the window of nodes that surround a tile: what a slot file stores for that tile.
+func (l *Lattice) Around(domain grid.Domain, tile int) grid.Window {
+	w := domain.Tile(tile)
+	span := func(from, to float64, nodes int) (first, count int) {
+		first = max(0, int(math.Floor(from)))
+		return first, max(0, min(nodes-1, int(math.Ceil(to)))-first+1)
+	}
+	var nodes grid.Window
+	nodes.Row, nodes.Rows = span(l.Row(domain.Lat(w.Row)), l.Row(domain.Lat(w.Row+w.Rows-1)), l.Rows)
+	nodes.Col, nodes.Cols = span(l.Col(domain.Lon(w.Col)), l.Col(domain.Lon(w.Col+w.Cols-1)), l.Cols)
+	return nodes
+}

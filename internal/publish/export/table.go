@@ -1,0 +1,96 @@
+package export
+
+import (
+	"context"
+	"encoding/csv"
+	"errors"
+	"io"
+	"math"
+	"slices"
+	"strconv"
+
+	"etd/internal/base/text"
+	"etd/internal/base/variable"
+	"etd/internal/publish/place"
+)
+
+// WriteTable writes a row for each period and region. Daily rows end with coverage and the shares of
+// the drought classes; those of longer periods follow each value with the number of days behind it.
+func (j *Job) WriteTable(ctx context.Context, out io.Writer) error {
+	regions := slices.DeleteFunc(slices.Clone(j.book.Places.Places()), func(p place.Place) bool { return p.Kind != place.KindRegion })
+	if len(regions) == 0 {
+		return RequestError{errors.New("the settings have no regions; name a GeoJSON file under [regions], or use `etd series` for one cell")}
+	}
+	columns := RegionColumns(j.variables)
+	if j.Period != Day {
+		columns = columns[:len(j.variables)]
+	}
+	w := csv.NewWriter(out)
+	_ = w.Write(j.header(columns)) // the writer keeps its first error
+	for _, s := range j.spans {
+		days, err := j.regionDays(ctx, s, columns)
+		if err != nil {
+			return err
+		}
+		for _, region := range regions {
+			_ = w.Write(j.row(s, region.Name, columns, days[region.Name]))
+		}
+		if w.Flush(); w.Error() != nil {
+			return w.Error()
+		}
+	}
+	return nil
+}
+
+func (j *Job) header(columns []variable.Info) []string {
+	if j.Period == Day {
+		header := []string{"date", "region"}
+		for _, column := range columns {
+			header = append(header, column.Name)
+		}
+		return header
+	}
+	header := []string{"first_day", "last_day", "region"}
+	for _, column := range columns {
+		header = append(header, column.Name+"_"+string(j.Statistic), column.Name+"_days")
+	}
+	return header
+}
+
+// regionDays gives each region's rows through a period.
+func (j *Job) regionDays(ctx context.Context, s span, columns []variable.Info) (map[string][][]float64, error) {
+	days := map[string][][]float64{}
+	for _, date := range s.dates {
+		summaries, err := j.book.Day(date)
+		if err = errors.Join(err, ctx.Err()); err != nil {
+			return nil, err
+		}
+		for _, summary := range summaries {
+			if summary.Kind == place.KindRegion {
+				days[summary.Name] = append(days[summary.Name], Row(columns, summary.Values))
+			}
+		}
+	}
+	return days, nil
+}
+
+func (j *Job) row(s span, name string, columns []variable.Info, days [][]float64) []string {
+	row := []string{s.first.String()}
+	if j.Period != Day {
+		row = append(row, s.last.String())
+	}
+	row = append(row, text.SpreadsheetSafe(name))
+	finish := j.finisher(s)
+	for i, column := range columns {
+		total, count := 0.0, 0
+		for _, day := range days {
+			if !math.IsNaN(day[i]) {
+				total, count = total+day[i], count+1
+			}
+		}
+		if row = append(row, column.Format(finish(total, count))); j.Period != Day {
+			row = append(row, strconv.Itoa(count))
+		}
+	}
+	return row
+}
