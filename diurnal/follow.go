@@ -14,27 +14,45 @@ type Course struct {
 // morningGapHours is the longest gap that the morning temperatures are interpolated across.
 const morningGapHours = 1.5
 
-// Follow reads a whole day of clear-sky LST, in Celsius.
+// Follow reads a whole day of clear-sky LST, in Celsius, for which every image came.
+func Follow(day Day, screened Screened) Course { return FollowSampled(day, screened, Sampling{}) }
+
+// FollowSampled reads a whole day of clear-sky LST, in Celsius, as the samples show it.
 //
 // The minimum is sought from midnight to an hour after sunrise, and the maximum while the sun is up.
-// Each stands only if half the samples are clear around the time it is due: from 1.5 hours before
+// Each stands only if half the images are clear around the time it is due: from 1.5 hours before
 // sunrise to half an hour after, and from an hour before noon to 2.5 hours after.
-func Follow(day Day, screened Screened) Course {
-	lst := screened.Series
-	nan := math.NaN()
-	c := Course{nan, nan, nan, nan, nan, day.hour1, day.hour2, nan, nan}
-	if len(lst.Values) == 0 || !(lst.StepHours > 0) || !(day.sunset > day.sunrise) {
+func FollowSampled(day Day, screened Screened, sampling Sampling) Course {
+	lst, c := screened.Series, day.emptyCourse()
+	if !day.canFollow(lst) {
 		return c
 	}
-	if mostlyClear(lst, max(0, day.sunrise-1.5), day.sunrise+0.5) {
+	if day.dawnSeen(lst, sampling) {
 		c.MinC, c.MinHour = day.minimum(lst)
 	}
-	if mostlyClear(lst, day.noon-1, day.noon+2.5) {
+	if day.middaySeen(lst, sampling) {
 		c.MaxC, c.MaxHour = day.maximum(lst)
 	}
 	c.LST1C, c.LST2C = day.morning(lst)
 	c.RiseK = c.LST2C - c.LST1C
 	return c
+}
+
+func (d Day) emptyCourse() Course {
+	nan := math.NaN()
+	return Course{MinC: nan, MaxC: nan, MinHour: nan, MaxHour: nan, RiseK: nan, Hour1: d.hour1, Hour2: d.hour2, LST1C: nan, LST2C: nan}
+}
+
+func (d Day) canFollow(lst Series) bool {
+	return len(lst.Values) > 0 && lst.StepHours > 0 && d.sunset > d.sunrise
+}
+
+func (d Day) dawnSeen(lst Series, sampling Sampling) bool {
+	return sampling.count(lst, max(0, d.sunrise-1.5), d.sunrise+0.5).mostlyClear()
+}
+
+func (d Day) middaySeen(lst Series, sampling Sampling) bool {
+	return sampling.count(lst, d.noon-1, d.noon+2.5).mostlyClear()
 }
 
 // Progress is a day so far. Its extremes are those seen, whatever cloud may be hiding.
@@ -84,15 +102,4 @@ func extreme(lst Series, fromHour, toHour, sign float64) (valueC, hour float64) 
 		return math.NaN(), math.NaN()
 	}
 	return lst.Values[at], lst.Hour(at)
-}
-
-func mostlyClear(lst Series, fromHour, toHour float64) bool {
-	first, last := lst.span(fromHour, toHour)
-	seen := 0
-	for i := max(first, 0); i <= min(last, len(lst.Values)-1); i++ {
-		if !math.IsNaN(lst.Values[i]) {
-			seen++
-		}
-	}
-	return seen > 0 && 2*seen >= last-first+1
 }

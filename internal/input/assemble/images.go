@@ -17,11 +17,12 @@ type stream struct {
 	layers      []layer
 	stepSeconds int64
 
-	first int64   // slot number, counted from 1970, of the first row of codes
-	rows  int     // slots
-	codes []int16 // [row][cell]
-	there []bool  // by row: whether any file holds that slot
-	empty bool
+	first  int64   // slot number, counted from 1970, of the first row of codes
+	rows   int     // slots
+	codes  []int16 // [row][cell]
+	there  []bool  // by row: whether codes were read
+	absent []bool  // by row: no file holds that slot, for any part of the domain
+	empty  bool
 }
 
 // images is all the streams of one quantity.
@@ -76,11 +77,14 @@ func (im *images) load(tile int, begin, end int64, scratch []int16) error {
 		s.rows = int(floorDiv(end, s.stepSeconds)-s.first) + 1
 		s.codes, s.there = buffer.Sized(s.codes, s.rows*cells), buffer.Sized(s.there, s.rows)
 		clear(s.there)
+		s.absent = buffer.Sized(s.absent, s.rows)
+		buffer.Fill(s.absent, true)
 		for _, l := range s.layers {
 			row := int(l.Time/s.stepSeconds - s.first)
 			if row < 0 || row >= s.rows {
 				continue
 			}
+			s.absent[row] = false
 			var err error
 			if codes := s.codes[row*cells:][:cells]; s.there[row] {
 				err = overlay(l, tile, codes, scratch)

@@ -104,7 +104,13 @@ func (t *Tile) series(im *images, i int, midnight int64, v *viewer) (series diur
 // surface fields of in beforehand. The series stay valid until the next call.
 func (t *Tile) Input(i int, in *cell.Input) (land bool) {
 	v, midnight := t.viewer(i), t.midnight(i%t.window.Cols)
-	in.LSTC, land = t.series(&t.lst, i, midnight, &v)
+	in.LSTC, in.LSTSampling = diurnal.Series{}, diurnal.Sampling{}
+	if s := t.lst.choose(i, len(t.scratch), v.lonDeg); s != nil {
+		view := v.from(s.SatelliteLonDeg)
+		in.LSTC, land = t.lst.series(s, i, len(t.scratch), midnight, view)
+		row, count, _ := s.span(midnight, view)
+		in.LSTSampling.Absent = s.absent[row:][:count]
+	}
 	if !land && max(t.lai.code(i), t.fvc.code(i), t.fapar.code(i)) == decoded.Missing {
 		return false
 	}

@@ -9,7 +9,7 @@ import (
 )
 
 // scienceVersion goes up with every change that alters a value.
-const scienceVersion = 2
+const scienceVersion = 3
 
 // An Engine runs a choice of models. It does not change after New, so goroutines may share it.
 type Engine struct {
@@ -40,7 +40,7 @@ func New(settings Settings) (*Engine, error) {
 	}
 
 	e := &Engine{details: settings.Details, states: slices.Clone(sharedStates)}
-	e.layout.addShared(colQualityLow, colQualityHigh, colLSTMin, colLSTMax, colLSTRise, colATI, colRn, colG, colShortwave, colET0, colFPET)
+	e.layout.addShared(colQualityLow, colQualityHigh, colQualityTop, colLSTMin, colLSTMax, colLSTRise, colATI, colRn, colG, colShortwave, colET0, colFPET)
 	for i, entry := range entries {
 		m := running{entry: entry, member: slices.Contains(members, entry.name), columns: sharedColumns + column(i)*columnsPerModel}
 		m.published = m.member || slices.Contains(run, entry.name)

@@ -17,59 +17,52 @@ type halfHours [bins]float64
 
 func binHour(i int) float64 { return (float64(i) + 0.5) * binHours }
 
-// resample takes a series' values that lie between low and high. It averages a finer series and
-// interpolates a coarser one, and leaves NaN in the gaps.
+// resample takes a series' values that lie between low and high. It averages where a half hour has several
+// and interpolates where it has not, so the step may change within the day. It leaves NaN in the gaps.
 func (h *halfHours) resample(s diurnal.Series, low, high float64) {
-	switch {
-	case len(s.Values) == 0 || !(s.StepHours > 0):
-		h.fill(math.NaN())
-	case s.StepHours < 0.9*binHours:
-		h.average(s, low, high)
-	default:
-		h.interpolate(s, low, high)
+	h.fill(math.NaN())
+	if !(s.StepHours > 0) {
+		return
+	}
+	const slack = 1e-6
+	longestHours := max(s.StepHours, diurnal.LongestStepHours) + slack
+	ownHours := max(s.StepHours, binHours) / 2 // how far a sample beside a gap still counts
+	var sums, counts halfHours
+	next, lastHour, last := 0, math.Inf(-1), math.NaN() // the first half hour not yet passed, and the sample before it
+	for i, v := range s.Values {
+		if !(v >= low && v <= high) {
+			continue
+		}
+		hour := s.Hour(i)
+		for ; next < bins && binHour(next) <= hour+slack; next++ {
+			switch middle := binHour(next); {
+			case hour-lastHour <= longestHours:
+				h[next] = last + (v-last)*(middle-lastHour)/(hour-lastHour)
+			case middle-lastHour <= ownHours:
+				h[next] = last
+			case hour-middle <= ownHours, hour <= longestHours:
+				h[next] = v
+			}
+		}
+		if at := hour*(1/binHours) + slack; at >= 0 && at < bins {
+			sums[int(at)] += v
+			counts[int(at)]++
+		}
+		lastHour, last = hour, v
+	}
+	for ; next < bins && (binHour(next)-lastHour <= ownHours || 24-lastHour <= longestHours); next++ {
+		h[next] = last
+	}
+	for i, count := range counts {
+		if count > 1 {
+			h[i] = sums[i] / count
+		}
 	}
 }
 
 func (h *halfHours) fill(v float64) {
 	for i := range h {
 		h[i] = v
-	}
-}
-
-func (h *halfHours) average(s diurnal.Series, low, high float64) {
-	var counts halfHours
-	*h = halfHours{}
-	for i, v := range s.Values {
-		if at := s.Hour(i)*(1/binHours) + 1e-9; at >= 0 && at < bins && v >= low && v <= high {
-			h[int(at)] += v
-			counts[int(at)]++
-		}
-	}
-	for i := range h {
-		h[i] /= counts[i]
-	}
-}
-
-func (h *halfHours) interpolate(s diurnal.Series, low, high float64) {
-	sample := func(i int) float64 {
-		if i >= 0 && i < len(s.Values) && s.Values[i] >= low && s.Values[i] <= high {
-			return s.Values[i]
-		}
-		return math.NaN()
-	}
-	perHour := 1 / s.StepHours
-	for i := range h {
-		at := (binHour(i) - s.StartHour) * perHour
-		whole := math.Floor(at)
-		before, after := sample(int(whole)), sample(int(whole)+1)
-		switch v := before + (after-before)*(at-whole); {
-		case !math.IsNaN(v):
-			h[i] = v
-		case at-whole < 0.5:
-			h[i] = before
-		default:
-			h[i] = after
-		}
 	}
 }
 
@@ -174,6 +167,7 @@ type sky struct {
 	day      diurnal.Day
 	topWm2   halfHours // irradiance above the atmosphere
 	meanWm2  float64
+	clearWm2 halfHours // at the ground, without cloud
 	daylight halfHours // the share of each half hour that the sun is up
 }
 
@@ -181,7 +175,8 @@ func (s *sky) set(yearDay int, latDeg float64) {
 	s.Sun, s.day = physics.NewSun(yearDay, latDeg), diurnal.NewDay(yearDay, latDeg)
 	for i := range s.topWm2 {
 		hour := binHour(i)
-		s.topWm2[i] = s.NormalWm2 * max(0, s.CosZenith(hour))
+		cosZenith := s.CosZenith(hour)
+		s.topWm2[i], s.clearWm2[i] = s.NormalWm2*max(0, cosZenith), physics.ClearSkyWm2(cosZenith)
 		s.daylight[i] = physics.Clamp((s.HalfDayHours-math.Abs(hour-s.NoonHour))/binHours+0.5, 0, 1)
 	}
 	s.meanWm2 = s.topWm2.mean()

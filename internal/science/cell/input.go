@@ -11,6 +11,13 @@ import (
 // Missing marks an absent value in an observation record.
 const Missing int16 = -32768
 
+// A value of vegetation or albedo is fresh for two ten-day products. It is then carried, with a flag, for as
+// long as a northern winter can hide the ground.
+const (
+	FreshDays   = 21
+	CarriedDays = 182
+)
+
 // Input is all that is known of one cell on one day. Whatever is unknown is NaN, or an empty series.
 type Input struct {
 	Date          calendar.Date
@@ -25,8 +32,11 @@ type Input struct {
 	Albedo, Emissivity    float64
 	LAI, FVC, FAPAR, NDVI float64
 	SoilWater             float64 // volumetric fraction, the day's mean; sites only
+	// These are true if the value is from before a gap in its record.
+	VegetationCarried, AlbedoCarried bool
 
 	LSTC         diurnal.Series // clear sky only: NaN under cloud
+	LSTSampling  diurnal.Sampling
 	AllSkyLSTC   diurnal.Series // modelled under cloud, so good for net radiation only
 	ShortwaveWm2 diurnal.Series
 	LongwaveWm2  diurnal.Series

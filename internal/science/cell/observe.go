@@ -16,6 +16,7 @@ type Observer struct {
 
 	skyDate  calendar.Date
 	screened []float64
+	fitter   diurnal.Fitter
 	seen     observation
 }
 
@@ -30,7 +31,7 @@ type day struct {
 	cover, fapar, ndvi float64
 	biome              *model.Biome
 	lst                diurnal.Series // screened
-	course             diurnal.Course
+	course             diurnal.Course // fitted
 	soilSupply         float64
 	clearMorning       bool
 	early, late        model.Instant // ALEXI's two, on a clear morning
@@ -103,8 +104,9 @@ func (d *day) readSurface(in *Input, seen *observation) {
 	seen[colLAI], seen[colFAPAR] = lai, d.fapar
 	seen[colNDVI], seen[colSoilWater] = physics.Or(ndvi, model.NDVIFromCover(d.cover)), within(in.SoilWater, 0, 1)
 
+	const brightestGround = 0.5 // what was brighter was snow, and may be long gone
 	albedo := within(in.Albedo, 0.01, 1)
-	if math.IsNaN(albedo) {
+	if math.IsNaN(albedo) || in.AlbedoCarried && albedo > brightestGround {
 		const soil, leaves = 0.28, 0.15
 		albedo = soil + (leaves-soil)*physics.Or(d.cover, 0.5)
 		d.quality |= albedoAssumed
@@ -114,64 +116,10 @@ func (d *day) readSurface(in *Input, seen *observation) {
 	d.biome = model.BiomeOf(in.LandCover)
 
 	d.quality.setIf(math.IsNaN(lai), noVegetation)
+	d.quality.setIf(in.VegetationCarried || in.AlbedoCarried && d.quality&albedoAssumed == 0, surfaceCarried)
 	d.quality.setIf(in.LandCover == 0, landCoverAssumed)
 	d.quality.setIf(in.LandCover == classWater, openWater)
 	d.quality.setIf(in.LandCover == classSnow, snow)
-}
-
-// followLST screens the samples and finds the extremes and the morning rise.
-func (o *Observer) followLST(in *Input, seen *observation) {
-	d := &o.day
-	screened := diurnal.Screen(d.sky.day, in.LSTC, o.screened)
-	o.screened, d.lst, d.course = screened.Values, screened.Series, diurnal.Follow(d.sky.day, screened)
-	morning, clearMorning, warmestC := 0, 0, math.Inf(-1)
-	for i, v := range o.screened {
-		hour := screened.StartHour + float64(i)*screened.StepHours
-		trusted := !math.IsNaN(v)
-		if !trusted && !math.IsNaN(in.LSTC.Values[i]) {
-			d.quality.setIf(hour >= 0 && hour < 24, cloudScreened)
-		}
-		if trusted && v > warmestC {
-			warmestC = v
-		}
-		if hour >= d.course.Hour1 && hour <= d.course.Hour2 {
-			morning++
-			if trusted {
-				clearMorning++
-			}
-		}
-	}
-	// The boundary layer answers to the whole morning's heating, not only to its two ends.
-	d.clearMorning = !math.IsNaN(d.course.RiseK) && 2*clearMorning >= morning
-
-	// Sand and salt can be as bright as old snow, but they warm in the sun.
-	const oldSnowAlbedo, freshSnowAlbedo, thawC = 0.4, 0.6, 8
-	if math.IsInf(warmestC, -1) {
-		d.quality.setIf(d.surface.Albedo > freshSnowAlbedo, snow)
-	} else {
-		d.quality.setIf(d.surface.Albedo > oldSnowAlbedo && warmestC < thawC, snow)
-	}
-	d.quality.setIf(math.IsNaN(d.course.MinC), minimumHidden)
-	d.quality.setIf(math.IsNaN(d.course.MaxC), maximumHidden)
-	if math.IsNaN(d.course.Hour1) {
-		d.quality |= lowSun
-	} else {
-		d.quality.setIf(!d.clearMorning, morningHidden)
-	}
-
-	seen[colLSTMin], seen[colLSTMax], seen[colLSTRise] = d.course.MinC, d.course.MaxC, d.course.RiseK
-	if d.quality&snow == 0 {
-		seen[colATI] = diurnal.ATI(d.sky.day, d.course, d.surface.Albedo)
-	}
-}
-
-// refuseColdATI drops the ATI of a day that never came near the air's temperature. Its small range is that
-// of an undetected cloud, and would be read as wet soil.
-func (d *day) refuseColdATI(seen *observation) {
-	if d.hasAir && d.course.MaxC < d.airC.at(d.sky.NoonHour)-model.MaxChillK {
-		seen[colATI] = math.NaN()
-		d.quality |= coldSurface
-	}
 }
 
 // summarise gives the daily means that several models share.
@@ -193,14 +141,11 @@ func (d *day) summarise(in *Input, seen *observation) {
 var middayHours = [...]float64{-1.5, 0, 1.5}
 
 func (d *day) chooseInstants(in *Input) {
-	d.middays, d.clearNoon = 0, false
+	d.middays, d.clearNoon, d.clearMorning = 0, false, false
 	if d.quality&snow != 0 {
-		d.clearMorning = false
 		return
 	}
-	if d.clearMorning {
-		d.early, d.late = d.instant(in, d.course.Hour1, d.course.LST1C), d.instant(in, d.course.Hour2, d.course.LST2C)
-	}
+	d.chooseMorning(in)
 	for _, fromNoon := range middayHours {
 		hour := d.sky.NoonHour + fromNoon
 		lstC := d.lst.At(hour, 1)

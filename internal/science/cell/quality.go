@@ -36,6 +36,7 @@ const (
 	shortHistory
 	membersMissing
 	dryBareGround
+	surfaceCarried // the last bit that the daily file's field has room for
 )
 
 var qualityFlags = []variable.Flag{
@@ -52,7 +53,7 @@ var qualityFlags = []variable.Flag{
 	flag(cloudScreened, "cloud_screened", "LST samples were dropped as undetected cloud or spikes"),
 	flag(minimumHidden, "minimum_hidden", "the night minimum was not seen"),
 	flag(maximumHidden, "maximum_hidden", "the day maximum was not seen"),
-	flag(morningHidden, "morning_hidden", "the morning was not clear: no fpet"),
+	flag(morningHidden, "morning_hidden", "the morning was not clear, or not seen: no fpet"),
 	flag(coldSurface, "cold_surface", "a retrieval was refused: LST far below the air or falling in the morning"),
 	flag(noSolution, "no_solution", "a thermal model found no solution"),
 	flag(airEstimated, "air_estimated", "air temperature was estimated from LST and radiation"),
@@ -69,6 +70,7 @@ var qualityFlags = []variable.Flag{
 	flag(shortHistory, "short_history", "under a year of history: the ATI and fAPAR ranges lean on defaults"),
 	flag(membersMissing, "members_missing", "some members of the ensemble gave no value"),
 	flag(dryBareGround, "dry_bare_ground", "bare ground that heats like a dry one: soil evaporation was cut"),
+	flag(surfaceCarried, "surface_carried", "vegetation or albedo was carried across a gap of over three weeks"),
 }
 
 func flag(bit quality, name, meaning string) variable.Flag {

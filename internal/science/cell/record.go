@@ -1,6 +1,10 @@
 package cell
 
-import "math"
+import (
+	"math"
+
+	"etd/internal/science/physics"
+)
 
 // A column is a quantity that can be kept in an observation record.
 type column int
@@ -8,6 +12,7 @@ type column int
 const (
 	colQualityLow column = iota
 	colQualityHigh
+	colQualityTop
 	colLSTMin
 	colLSTMax
 	colLSTRise
@@ -67,6 +72,7 @@ type storage struct {
 var sharedStorage = [sharedColumns]storage{
 	colQualityLow:      {"quality_low", 1},
 	colQualityHigh:     {"quality_high", 1},
+	colQualityTop:      {"quality_top", 1},
 	colLSTMin:          {"lst_min", 100},
 	colLSTMax:          {"lst_max", 100},
 	colLSTRise:         {"lst_rise", 100},
@@ -117,10 +123,16 @@ var emptyObservation = func() (o observation) {
 	return o
 }()
 
-const qualityBitsPerColumn = 15
+const (
+	qualityBitsPerColumn = 15
+	qualityColumnMask    = 1<<qualityBitsPerColumn - 1
+)
 
 func (o *observation) setQuality(q quality) {
-	o[colQualityLow], o[colQualityHigh] = float64(q&(1<<qualityBitsPerColumn-1)), float64(q>>qualityBitsPerColumn)
+	for c := colQualityLow; c <= colQualityTop; c++ {
+		o[c] = float64(q & qualityColumnMask)
+		q >>= qualityBitsPerColumn
+	}
 }
 
 // quality reports whether the cell was observed at all.
@@ -128,7 +140,10 @@ func (o *observation) quality() (q quality, observed bool) {
 	if math.IsNaN(o[colQualityLow] + o[colQualityHigh]) {
 		return 0, false
 	}
-	return quality(o[colQualityLow]) | quality(o[colQualityHigh])<<qualityBitsPerColumn, true
+	for c := colQualityTop; c >= colQualityLow; c-- {
+		q = q<<qualityBitsPerColumn | quality(physics.Or(o[c], 0)) // older records have no top column
+	}
+	return q, true
 }
 
 // A layout is the columns that an engine's records hold, in order.

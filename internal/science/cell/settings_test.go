@@ -82,7 +82,7 @@ func TestPublishedNamesKeepTheContract(t *testing.T) {
 		}
 	}
 	for i, f := range qualityFlags {
-		if f.Mask != 1<<i || i >= 2*qualityBitsPerColumn {
+		if f.Mask != 1<<i || i >= 31 { // the daily file holds a positive int32
 			t.Errorf("flag %s has mask %b", f.Name, f.Mask)
 		}
 	}

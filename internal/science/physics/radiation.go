@@ -33,6 +33,14 @@ func SkyLongwaveWm2(airK, vapourHPa, cloudShare float64) float64 {
 // irradiance above the atmosphere that reaches the ground.
 const ClearSky = 0.75
 
+// ClearSkyWm2 is the sunshine on level ground under a cloudless sky (Haurwitz 1945).
+func ClearSkyWm2(cosZenith float64) float64 {
+	if cosZenith <= 0 {
+		return 0
+	}
+	return 1098 * cosZenith * math.Exp(-0.057/cosZenith)
+}
+
 // CloudShare is the cloudy part of the sky that a day's clearness implies (Crawford and Duchon 1999).
 func CloudShare(clearness float64) float64 { return Clamp(1-clearness/ClearSky, 0, 1) }
 

@@ -4,14 +4,14 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
+	"etd/diurnal"
+	"etd/internal/science/cell"
 	"etd/internal/science/physics"
 	"etd/internal/tool/table"
 )
-
-// slowInputDays is how long the latest albedo or vegetation stands in for a missing one.
-const slowInputDays = 45
 
 func (r *Record) loadRadiation() error {
 	shortwave := r.column(table.ShortwaveIn)
@@ -96,9 +96,26 @@ func (r *Record) loadLST() error {
 		return fmt.Errorf("the surface temperature from %s is mostly %.0f K or more away from %s, so a unit cannot be right; give it with --unit, as in --unit TA=degF",
 			r.table.Heading(source), math.Abs(apart), r.table.Heading(table.AirTemperature))
 	}
-	r.lstC = lst
+	r.lstC, r.lstAbsent = lst, r.absentLST(lst)
 	r.screenCloud(source == table.LongwaveOut)
 	return nil
+}
+
+// absentLST marks the intervals that have no LST because nobody looked, as against those under cloud: rows
+// that the table lacks, and those between the slots of an LST that is sampled less often than the rest.
+func (r *Record) absentLST(lst []float64) []bool {
+	first := slices.IndexFunc(lst, isKnown)
+	every := max(1, int(diurnal.LongestStepHours/r.stepHours+1e-6))
+	for i := first; i < len(lst); i++ {
+		if isKnown(lst[i]) && (i-first)%every != 0 {
+			every, i = every-1, first
+		}
+	}
+	absent := make([]bool, len(lst))
+	for i, v := range lst {
+		absent[i] = !isKnown(v) && ((i-first)%every != 0 || !isKnown(r.shortwave[i]))
+	}
+	return absent
 }
 
 func (r *Record) loadAlbedo() error {
@@ -123,7 +140,8 @@ func (r *Record) loadAlbedo() error {
 	if typical := quantile(r.albedo, 0.5); typical < 0.02 || typical > 0.95 {
 		return fmt.Errorf("the albedo from ALBEDO or SW_OUT is typically %.3g, which no land has; check that column's unit, or give --albedo", typical)
 	}
-	r.holdLatest("albedo", r.albedo)
+	r.freshAlbedo = make([]bool, r.Days)
+	r.holdLatest("albedo", r.albedo, r.freshAlbedo)
 	return nil
 }
 
@@ -182,29 +200,32 @@ func (r *Record) loadVegetation() error {
 	if !anyKnown(r.lai) && !anyKnown(r.ndvi) && !anyKnown(r.fapar) {
 		return errors.New("LAI and NDVI are both missing or empty; add one, or give a constant with --lai or --ndvi")
 	}
-	r.holdLatest("LAI", r.lai)
-	r.holdLatest("NDVI", r.ndvi)
-	r.holdLatest("FAPAR", r.fapar)
+	r.freshVegetation = make([]bool, r.Days)
+	r.holdLatest("LAI", r.lai, r.freshVegetation)
+	r.holdLatest("NDVI", r.ndvi, r.freshVegetation)
+	r.holdLatest("FAPAR", r.fapar, r.freshVegetation)
 	return nil
 }
 
-// holdLatest carries a slow input forward, and never back, as a live service must.
-func (r *Record) holdLatest(name string, days []float64) {
+// holdLatest carries a slow input forward, and never back, as a live service must. It marks the days on
+// which the value is fresh.
+func (r *Record) holdLatest(name string, days []float64, fresh []bool) {
 	if !anyKnown(days) {
 		return
 	}
 	latest, without := -1, 0
 	for day, v := range days {
-		switch {
-		case isKnown(v):
+		if isKnown(v) {
 			latest = day
-		case latest >= 0 && day-latest <= slowInputDays:
-			days[day] = days[latest]
-		default:
-			without++
 		}
+		if latest < 0 || day-latest > cell.CarriedDays {
+			without++
+			continue
+		}
+		days[day] = days[latest]
+		fresh[day] = fresh[day] || day-latest <= cell.FreshDays
 	}
 	if without > 0 {
-		r.warn("%d of %d days have no %s within the %d days before them", without, len(days), name, slowInputDays)
+		r.warn("%d of %d days have no %s within the %d days before them", without, len(days), name, cell.CarriedDays)
 	}
 }

@@ -143,6 +143,7 @@ func (r *Record) meanDay(days []int, lstC []float64) *cell.Input {
 		return series
 	}
 	in.LSTC, in.AllSkyLSTC, in.ShortwaveWm2, in.LongwaveWm2 = course(lstC), diurnal.Series{}, course(r.shortwave), course(r.longwave)
+	in.LSTSampling = diurnal.Sampling{}
 	w := &in.Weather
 	w.AirC, w.VapourHPa, w.WindMS, w.PressureHPa = course(r.airC), course(r.vapourHPa), course(r.windMS), course(r.pressureHPa)
 	// LAI stands for all measures of vegetation, so that varying it varies them all.

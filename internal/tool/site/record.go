@@ -48,9 +48,11 @@ type Record struct {
 	lstC, allSkyLSTC                     []float64
 	airC, vapourHPa, windMS, pressureHPa []float64
 	rainMM, irrigationMM                 []float64
+	lstAbsent                            []bool
 
 	// By day.
 	albedo, lai, ndvi, fapar, soilWater []float64
+	freshAlbedo, freshVegetation        []bool // nil for a constant
 
 	err error // the first from column
 }

@@ -49,8 +49,16 @@ func (r *Record) input(day int) *cell.Input {
 		}
 		return diurnal.Series{StartHour: r.hour(day, from), StepHours: r.stepHours, Values: window(values, from, to)}
 	}
+	absent := make([]bool, to-from)
+	for i := from; i < to; i++ {
+		absent[i-from] = i < 0 || i >= len(r.lstAbsent) || r.lstAbsent[i]
+	}
+	carried := func(fresh []bool, values ...float64) bool { return fresh != nil && !fresh[day] && anyKnown(values) }
 	return &cell.Input{
-		Date: r.date(day), LatDeg: r.LatDeg,
+		VegetationCarried: carried(r.freshVegetation, r.lai[day], r.ndvi[day], at(r.fapar, day)),
+		AlbedoCarried:     carried(r.freshAlbedo, r.albedo[day]),
+		LSTSampling:       diurnal.Sampling{Absent: absent},
+		Date:              r.date(day), LatDeg: r.LatDeg,
 		LandCover: r.LandCover, ElevationM: r.ElevationM, CanopyHeightM: r.CanopyHeightM,
 		Albedo: r.albedo[day], Emissivity: r.Emissivity,
 		LAI: r.lai[day], NDVI: r.ndvi[day], FAPAR: at(r.fapar, day), FVC: math.NaN(), SoilWater: r.soilWater[day],

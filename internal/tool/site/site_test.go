@@ -198,9 +198,26 @@ func TestASatellitesLSTIsNotScreenedTwice(t *testing.T) {
 }
 
 func TestVegetationIsHeldForwardForAWhileAndNeverBack(t *testing.T) {
-	r := station().with("LAI", func(m moment) float64 { return at([]float64{nan, nan, 2}, m.day) }).mustLoad(t, 50)
-	for day, want := range map[int]float64{1: nan, 2: 2, 47: 2, 48: nan} {
-		near(t, fmt.Sprint("LAI on day ", day), r.input(day).LAI, want, 0)
+	r := station().with("LAI", func(m moment) float64 { return at([]float64{nan, nan, 2}, m.day) }).mustLoad(t, 186)
+	for day, want := range map[int]float64{1: nan, 2: 2, 23: 2, 24: 2, 184: 2, 185: nan} {
+		in := r.input(day)
+		near(t, fmt.Sprint("LAI on day ", day), in.LAI, want, 0)
+		if in.VegetationCarried != (day == 24 || day == 184) {
+			t.Errorf("on day %d, carried is %t", day, in.VegetationCarried)
+		}
+	}
+}
+
+func TestHourlyLSTInAHalfHourlyTableIsNotHalfCloud(t *testing.T) {
+	r := station().mustLoad(t, 2)
+	lst := slices.Clone(r.lstC)
+	for i := range lst {
+		if i%2 == 0 || i == 21 {
+			lst[i] = nan
+		}
+	}
+	if absent := r.absentLST(lst); !absent[20] || absent[21] || absent[23] {
+		t.Errorf("between the slots, under cloud and clear: absent is %t, %t and %t", absent[20], absent[21], absent[23])
 	}
 }
 

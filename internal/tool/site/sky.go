@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 
+	"etd/internal/science/physics"
 	"etd/internal/tool/table"
 )
 
@@ -121,8 +122,7 @@ func (r *Record) cloudyIntervals() []bool {
 			if firstHigh <= lastHigh {
 				judged = min(max(i, firstHigh), lastHigh)
 			}
-			cos := r.cosZenith(judged)
-			cloudy[i] = r.cosZenith(i) > 0 && !(r.shortwave[judged] >= clearShare*1098*cos*math.Exp(-0.057/cos))
+			cloudy[i] = r.cosZenith(i) > 0 && !(r.shortwave[judged] >= clearShare*physics.ClearSkyWm2(r.cosZenith(judged)))
 		}
 	}
 	return cloudy
