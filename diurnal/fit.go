@@ -60,9 +60,12 @@ func (f *Fitter) morning(day Day, lst Series, sampling Sampling) (earlyC, lateC 
 		ok = ok && f.reaches(hour, LongestStepHours)
 	}
 	// Under a clear sky the warming slows towards noon. If it stops early, or goes on unslowed, cloud that
-	// the mask missed has come or gone.
-	crest := w.crestHour() - day.noon
-	if !ok || !f.reaches(day.hour2, LongestStepHours) || crest < -1.5 || crest > (day.sunset-day.sunrise)/3 {
+	// the mask missed has come or gone. A city also warms late, so more is allowed if no cloud was seen at all.
+	crest, latest := w.crestHour()-day.noon, (day.sunset-day.sunrise)/3
+	if seen := sampling.count(lst, day.hour1-0.75, day.hour2+2); seen.clear == seen.taken {
+		latest *= 1.2
+	}
+	if !ok || !f.reaches(day.hour2, LongestStepHours) || crest < -1.5 || crest > latest {
 		return math.NaN(), math.NaN()
 	}
 	return w.at(day.hour1), w.at(day.hour2)

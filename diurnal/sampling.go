@@ -54,3 +54,8 @@ func (s Sampling) weight(i int) float64 {
 	}
 	return 1 / (errorK * errorK)
 }
+
+// WatchesMorning reports whether there are images through most of the morning, clear or not.
+func (s Sampling) WatchesMorning(day Day, lst Series) bool {
+	return day.canFollow(lst) && !math.IsNaN(day.hour1) && s.count(lst, day.hour1, day.hour2).watched > 2.0/3
+}

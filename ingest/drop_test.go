@@ -16,6 +16,7 @@ import (
 	"etd/internal/geo/grid"
 	"etd/internal/input/assemble"
 	"etd/internal/input/decoded"
+	"etd/internal/input/product"
 	"etd/internal/science/cell"
 	"etd/internal/testenv"
 )
@@ -89,6 +90,7 @@ func offer(t *testing.T, domain grid.Domain, paths ...string) *dropped {
 			d.reasons = append(d.reasons, report.Reason)
 		}
 	}
+	decoder.Release()
 	if left := must(filepath.Glob(filepath.Join(dir, "[ug]*"))); len(left) > 0 {
 		t.Errorf("temporary files were left: %v", left)
 	}
@@ -126,7 +128,7 @@ func (d *dropped) onLand(date calendar.Date) *dropped {
 	for tile := range d.domain.Tiles() {
 		must(0, out.PutInt16(tile, 0, make([]int16, d.domain.Tile(tile).Cells())))
 	}
-	must(0, out.Commit(decoded.Header{Layers: []decoded.Layer{{Stamp: decoded.Stamp{Quantity: decoded.FVC, Time: date.Time().Unix()}}}}, false))
+	must(0, out.Commit(decoded.Header{Layers: []decoded.Layer{{Stamp: decoded.Stamp{Quantity: product.FVC, Time: date.Time().Unix()}}}}, false))
 	d.open(path)
 	return d
 }
@@ -163,7 +165,7 @@ func (d *dayOf) at(latDeg, lonDeg float64) cell.Input {
 	if tile != d.loaded {
 		d.loaded, d.anyLand = tile, must(d.tile.Load(tile))
 	}
-	if in := (cell.Input{ElevationM: d.elevationM}); d.anyLand && d.tile.Input(i, &in) {
+	if in := (cell.Input{ElevationM: d.elevationM}); d.anyLand && must(d.tile.Input(i, &in)) {
 		return in
 	}
 	return cell.Input{}

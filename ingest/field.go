@@ -114,14 +114,15 @@ func holdsStoredNumbers(r windowReader, rows, cols int, highest float64) (bool, 
 	return (fractions == 0 && (changes > 1 || last > highest)) || high > seen/20, nil
 }
 
-// scaledReader reads a sheet in physical units.
+// scaledReader reads stored numbers in physical units.
 type scaledReader struct {
-	*sheetReader
+	windowReader
 	scaling scaling
 }
 
 func (r *scaledReader) read(w grid.Window, dst []float32) (uniform bool, err error) {
-	if uniform, err = r.sheetReader.read(w, dst); uniform {
+	uniform, err = r.windowReader.read(w, dst)
+	if uniform {
 		dst = dst[:1]
 	}
 	r.scaling.apply(dst)

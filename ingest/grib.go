@@ -5,9 +5,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -15,18 +17,25 @@ import (
 	"etd/internal/base/calendar"
 	"etd/internal/format/netcdf"
 	"etd/internal/input/decoded"
+	"etd/internal/input/product"
 )
 
 // GRIB is read through ecCodes' own tools: grib_get lists it, grib_copy cuts out one date's messages,
 // and grib_to_netcdf turns those into files that the weather reader knows.
 
-var gribQuantities = map[string]decoded.Quantity{
-	"2t": decoded.Air, "2d": decoded.DewPoint, "10u": decoded.WindU, "10v": decoded.WindV,
-	"sp": decoded.Pressure, "z": decoded.Orography, "orog": decoded.Orography, "t": decoded.AirAloft,
-}
+var gribQuantities = func() map[string]product.Quantity {
+	byName := map[string]product.Quantity{}
+	for _, q := range product.Quantities(func(t *product.Traits) bool { return t.GRIB != nil }) {
+		for _, name := range q.Traits().GRIB {
+			byName[name] = q
+		}
+	}
+	return byName
+}()
+
+var gribNames = "shortName=" + strings.Join(slices.Sorted(maps.Keys(gribQuantities)), "/")
 
 const (
-	gribNames    = "shortName=2t/2d/10u/10v/sp/z/orog/t"
 	gribTimeout  = 4 * time.Minute
 	pressureKind = "isobaricInhPa"
 )
@@ -73,7 +82,7 @@ func gribStamps(ctx context.Context, path string) (stamps []decoded.Stamp, err e
 			continue
 		}
 		q, known := gribQuantities[key[0]]
-		if levelHPa, wanted := gribLevel(key[1], key[2]); known && wanted && (q == decoded.AirAloft) == (levelHPa > 0) {
+		if levelHPa, wanted := gribLevel(key[1], key[2]); known && wanted && (q == product.AirAloft) == (levelHPa > 0) {
 			t, err := time.Parse("200601021504", fmt.Sprintf("%s%04s", key[3], key[4]))
 			if err != nil || !plausibleTime(t) {
 				return nil, fmt.Errorf("a GRIB message is dated %s %s", key[3], key[4])
@@ -84,7 +93,7 @@ func gribStamps(ctx context.Context, path string) (stamps []decoded.Stamp, err e
 	if len(stamps) == 0 {
 		return nil, errors.New("GRIB with none of 2t, 2d, 10u, 10v, sp, orography or t on pressure levels")
 	}
-	if len(stamps) == 1 && stamps[0].Quantity == decoded.Orography {
+	if len(stamps) == 1 && stamps[0].Quantity == product.Orography {
 		stamps[0].Time = decoded.Timeless
 	}
 	return stamps, nil
@@ -118,13 +127,14 @@ func (in *input) gribFields(ctx context.Context, date calendar.Date) (fields []f
 		if !wanted {
 			continue
 		}
-		more, err := in.gribPart(ctx, filepath.Join(dir, part.Name()), &weatherFile{levelHPa: levelHPa, only: date})
+		more, err := in.gribPart(ctx, filepath.Join(dir, part.Name()), &weatherFile{levelHPa: levelHPa, partial: date != 0, ahead: &in.ahead})
 		if err != nil {
 			return nil, err
 		}
 		leadHours, _ := strconv.ParseInt(key[2], 10, 64)
 		for _, f := range more {
-			if f.LeadSeconds, f.Issued = leadHours*3600, f.Time-leadHours*3600; date == 0 {
+			f.LeadSeconds, f.Issued = leadHours*3600, f.Time-leadHours*3600
+			if date == 0 {
 				f.Time = decoded.Timeless
 			}
 			fields = append(fields, f)

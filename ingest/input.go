@@ -37,39 +37,39 @@ func (e passingError) Unwrap() error { return e.error }
 
 // input is an open input file of any format.
 type input struct {
+	source    decoded.Source
 	format    string
 	plainPath string // of the file itself, or of its unpacked copy
 	scratch   string
-	only      calendar.Date // the date that is wanted of a weather file, or 0 for all
-	stamps    []decoded.Stamp
-	fields    []field // empty for GRIB, which is converted a date at a time
+	pieces    []decoded.Piece
+	fields    map[calendar.Date][]field // empty for GRIB, which is converted a date at a time
+	ahead     readAhead
 	cleanups  []func()
 }
 
 // openInput identifies a file. Temporary files go in scratch. Its errors do not name the file.
-// Listing GRIB or a long weather file is slow, so that is spared if the stamps of the date wanted are known.
-func openInput(ctx context.Context, path, scratch string, known []decoded.Stamp) (*input, error) {
-	in := &input{plainPath: path, scratch: scratch}
-	if known != nil {
-		in.only = known[0].Date()
+// Listing GRIB is slow, so that is spared if the stamps of the date wanted are known.
+func openInput(ctx context.Context, source decoded.Source, scratch string, known []decoded.Stamp) (*input, error) {
+	in := &input{source: source, plainPath: source.Path, scratch: scratch, fields: map[calendar.Date][]field{}}
+	fields, err := in.identify(ctx, filepath.Base(source.Path))
+	var stamps []decoded.Stamp
+	if err == nil && in.format == "GRIB" {
+		stamps = known
+		if known == nil {
+			stamps, err = gribStamps(ctx, in.plainPath)
+		}
 	}
-	if err := in.identify(ctx, filepath.Base(path)); err != nil {
+	if err != nil {
 		in.close()
 		return nil, err
 	}
-	if in.format == "GRIB" {
-		var err error
-		if in.stamps = known; known == nil {
-			in.stamps, err = gribStamps(ctx, in.plainPath)
-		}
-		if err != nil {
-			in.close()
-			return nil, err
+	for _, f := range fields {
+		in.fields[f.Date()] = append(in.fields[f.Date()], f)
+		if !f.Quantity.Traits().Companion {
+			stamps = append(stamps, f.Stamp)
 		}
 	}
-	for _, f := range in.fields {
-		in.stamps = append(in.stamps, f.Stamp)
-	}
+	in.pieces = pieces(source, stamps)
 	return in, nil
 }
 
@@ -79,11 +79,12 @@ func (in *input) close() {
 	}
 }
 
-func (in *input) fieldsOn(ctx context.Context, date calendar.Date) ([]field, error) {
+func (in *input) fieldsOf(ctx context.Context, piece decoded.Piece) (fields []field, err error) {
+	fields = slices.Clone(in.fields[piece.Date])
 	if in.format == "GRIB" {
-		return in.gribFields(ctx, date)
+		fields, err = in.gribFields(ctx, piece.Date)
 	}
-	return slices.DeleteFunc(slices.Clone(in.fields), func(f field) bool { return f.Date() != date }), nil
+	return slices.DeleteFunc(fields, func(f field) bool { return f.Kind() != piece.Kind() }), err
 }
 
 func (in *input) openFile(path string) (file *os.File, size int64, err error) {
@@ -108,50 +109,48 @@ func survive(err *error) {
 	}
 }
 
-func (in *input) identify(ctx context.Context, base string) (err error) {
+func (in *input) identify(ctx context.Context, base string) (fields []field, err error) {
 	defer survive(&err)
 	file, size, err := in.openFile(in.plainPath)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	head := make([]byte, min(size, 512))
 	if _, err := file.ReadAt(head, 0); err != nil {
-		return err
+		return nil, err
 	}
 	switch format := sniff(head); format {
 	case "bzip2", "gzip":
 		if in.format != "" {
-			return errors.New("compressed twice over; unpack it once")
+			return nil, errors.New("compressed twice over; unpack it once")
 		}
 		in.format = format
 		if err := in.unpack(ctx, file); err != nil {
-			return err
+			return nil, err
 		}
 		return in.identify(ctx, base)
 	case "GRIB":
 		in.format = format
 		in.plainPath, err = filepath.Abs(in.plainPath) // so that it cannot pass for an option
-		return err
+		return nil, err
 	case "GeoTIFF":
 		in.format = format
 		raster, err := geotiff.Open(in.plainPath)
 		if err != nil {
-			return withoutPath(err, in.plainPath)
+			return nil, withoutPath(err, in.plainPath)
 		}
 		in.cleanups = append(in.cleanups, func() { _ = raster.Close() })
-		in.fields, err = geoTIFFFields(raster, base)
-		return err
+		return geoTIFFFields(raster, base)
 	}
 	data, err := netcdf.Open(file, size)
 	if errors.Is(err, netcdf.ErrNotNetCDF) {
-		return foreign(head)
+		return nil, foreign(head)
 	}
 	if err != nil {
-		return err
+		return nil, err
 	}
 	in.format = data.Format()
-	in.fields, err = in.netCDFFields(data, base, size)
-	return err
+	return in.netCDFFields(data, base, size)
 }
 
 func withoutPath(err error, path string) error {
@@ -247,7 +246,7 @@ func (in *input) netCDFFields(file *netcdf.File, base string, size int64) ([]fie
 	}
 	for _, reader := range []func() ([]field, error){
 		lsasafFile{file, global, parseName(base), size}.fields,
-		func() ([]field, error) { return (&weatherFile{only: in.only}).fields(file) },
+		func() ([]field, error) { return (&weatherFile{ahead: &in.ahead}).fields(file) },
 		func() ([]field, error) { return modisFields(file, base) },
 	} {
 		if fields, err := reader(); len(fields) > 0 || err != nil {

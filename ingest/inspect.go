@@ -15,6 +15,7 @@ import (
 	"etd/internal/base/buffer"
 	"etd/internal/geo/grid"
 	"etd/internal/input/decoded"
+	"etd/internal/input/product"
 )
 
 // Inspection says what a file is. Where it holds several maps, it describes the first.
@@ -45,30 +46,33 @@ func Inspect(ctx context.Context, path string, at *[2]float64) (*Inspection, err
 
 func inspect(ctx context.Context, path string, at *[2]float64) (_ *Inspection, err error) {
 	defer survive(&err)
-	in, err := openInput(ctx, path, os.TempDir(), nil)
+	in, err := openInput(ctx, decoded.Source{Path: path}, os.TempDir(), nil)
 	if err != nil {
 		return nil, err
 	}
 	defer in.close()
-	all := pieces(decoded.Source{}, in.stamps)
-	fields, err := in.fieldsOn(ctx, all[0].Date)
+	all := in.pieces
+	fields, err := in.fieldsOf(ctx, all[0])
 	if err != nil {
 		return nil, err
 	}
 	if len(fields) == 0 {
 		return nil, errors.New("it holds no map")
 	}
-	f := fields[max(0, slices.IndexFunc(fields, func(f field) bool { return f.Quantity == decoded.Air }))]
+	f := fields[max(0, slices.IndexFunc(fields, func(f field) bool { return f.Quantity == product.Air }))]
 	quantities := map[string]bool{}
-	for _, s := range in.stamps {
-		quantities[string(s.Quantity)] = true
+	lastTime := f.Time
+	for _, piece := range all {
+		for _, s := range piece.Stamps {
+			quantities[string(s.Quantity)], lastTime = true, max(lastTime, s.Time)
+		}
 	}
 	report := &Inspection{
 		File: path, Format: in.format, Product: f.product, Time: timeOf(f.Time), Variable: f.variable,
 		Units: f.Quantity.Traits().Units, Quantities: slices.Sorted(maps.Keys(quantities)), Grid: f.geometry.String(),
 	}
-	if lastStamps := all[len(all)-1].Stamps; lastStamps[len(lastStamps)-1].Time > f.Time {
-		report.LastTime = timeOf(lastStamps[len(lastStamps)-1].Time)
+	if lastTime > f.Time {
+		report.LastTime = timeOf(lastTime)
 	}
 	reader := f.newReader()
 	defer reader.close()

@@ -12,13 +12,14 @@ import (
 	"etd/internal/base/parallel"
 	"etd/internal/format/tilefile"
 	"etd/internal/input/decoded"
+	"etd/internal/input/product"
 )
 
-// layerWriter stores one field as one column of a slot file.
+// layerWriter stores one field as one column of a decoded file.
 type layerWriter struct {
 	*Decoder
 	field  field
-	traits decoded.Traits
+	traits *product.Traits
 	out    *tilefile.Writer
 	column int
 
@@ -27,7 +28,7 @@ type layerWriter struct {
 }
 
 func (w *layerWriter) write(ctx context.Context, workers int) (err error) {
-	if w.traits.Pace == decoded.Modelled {
+	if w.traits.Pace == product.Modelled {
 		err = w.writeLattice()
 	} else {
 		err = w.writeTiles(ctx, workers)
@@ -36,7 +37,7 @@ func (w *layerWriter) write(ctx context.Context, workers int) (err error) {
 }
 
 func (w *layerWriter) plausible() error {
-	if w.implausible.Load() <= w.good.Load() {
+	if w.implausible.Load() <= w.good.Load() || w.traits.Companion {
 		return nil
 	}
 	return fmt.Errorf("most values of %s lie outside %g to %g %s, so its scale or units must be wrong",
@@ -143,7 +144,7 @@ func (w *layerWriter) put(tile int, codes []int16) error {
 	return nil
 }
 
-// encode turns values into slot codes, and counts those that cannot be real.
+// encode turns values into codes, and counts those that cannot be real.
 func (w *layerWriter) encode(values []float32, codes []int16) {
 	low, high, perUnit := float32(w.traits.Min), float32(w.traits.Max), w.traits.PerUnit
 	var good, implausible int64

@@ -66,6 +66,7 @@ func TestAFileThatChangesOrGoesIsNotRejected(t *testing.T) {
 	dir := t.TempDir()
 	path, decoder := filepath.Join(dir, "HDF5_LSASAF_MSG_LST_Euro_202406251200"), NewDecoder(iberia, dir)
 	must(0, os.WriteFile(path, []byte("\x89HDF"), 0o600))
+	must(0, os.WriteFile(strings.TrimSuffix(path, "00")+"15", nil, 0o600)) // in a run of files it is taken at its word
 	piece := must(decoder.Survey(t.Context(), must(Stat(path)))).Add[0]
 	for _, change := range []func() error{func() error { return os.Truncate(path, 9) }, func() error { return os.Remove(path) }} {
 		must(0, change())

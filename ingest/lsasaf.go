@@ -14,6 +14,7 @@ import (
 	"etd/internal/format/netcdf"
 	"etd/internal/geo/grid"
 	"etd/internal/input/decoded"
+	"etd/internal/input/product"
 )
 
 // lsasafFile is an open NetCDF or HDF5 file that may hold an LSA SAF product.
@@ -38,8 +39,8 @@ func (f lsasafFile) fields() ([]field, error) {
 	if err != nil || len(sheets) == 0 {
 		return nil, err
 	}
-	if p.quantity == decoded.LST && f.thirdGeneration(geo, sheets) {
-		p = productOf("MTLST")
+	if p.Quantity == product.LST && f.thirdGeneration(geo, sheets) {
+		p = product.ThirdGenerationLST
 	}
 	if err := cmp.Or(f.checkTimes(p, c, sheets), f.checkWritten(c)); err != nil {
 		return nil, err
@@ -49,16 +50,23 @@ func (f lsasafFile) fields() ([]field, error) {
 		return nil, err
 	}
 	token, iodc, issued := f.token(p), f.iodc(), f.issued()
-	fields := make([]field, len(sheets))
-	for i, s := range sheets {
-		t, err := f.time(p, s, len(sheets), isTenDay(token))
+	footprint, simulated := geo.String(), f.global.Text("simulated") != ""
+	readErrors := f.errorReader(p, c)
+	fields := make([]field, 0, len(sheets))
+	for _, s := range sheets {
+		t, err := f.time(p, s, len(sheets), product.IsTenDay(token))
 		if err != nil {
 			return nil, err
 		}
-		fields[i] = productField(p, token, t, geo, iodc)
-		fields[i].variable, fields[i].Issued = c.variable.Name, issued
-		fields[i].Simulated = f.global.Text("simulated") != ""
-		fields[i].newReader = func() windowReader { return template.open(s) }
+		values := productField(p, token, t, geo, footprint, iodc)
+		values.variable, values.Issued, values.Simulated = c.variable.Name, issued, simulated
+		values.newReader = func() windowReader { return template.open(s) }
+		fields = append(fields, values)
+		if readErrors != nil {
+			errs := values
+			errs.Quantity, errs.newReader = product.LSTError, func() windowReader { return readErrors(s) }
+			fields = append(fields, errs)
+		}
 	}
 	return fields, nil
 }
@@ -73,14 +81,14 @@ func (f lsasafFile) thirdGeneration(geo geometry, sheets []sheet) bool {
 
 // checkTimes refuses a stack whose times were spoilt in the making. Each of LSA SAF's files counts
 // 16-bit seconds from its own slot, so a careless join repeats one time, or overflows after nine hours.
-func (f lsasafFile) checkTimes(p *product, c *cube, sheets []sheet) error {
+func (f lsasafFile) checkTimes(p *product.Product, c *cube, sheets []sheet) error {
 	// NCO calls it a mean when it merely drops the time dimension of one slot.
-	if err := c.instantaneous(len(sheets)); err != nil && p.stepMinutes > 0 && !sheets[0].time.Equal(f.name.time) {
+	if err := c.instantaneous(len(sheets)); err != nil && p.StepMinutes > 0 && !sheets[0].time.Equal(f.name.time) {
 		return err
 	}
 	seen := map[time.Time]bool{}
 	for _, s := range sheets {
-		if seen[s.time] || (p.stepMinutes > 0 && s.time.Sub(sheets[0].time)%p.scanInterval() != 0) {
+		if seen[s.time] || (p.StepMinutes > 0 && s.time.Sub(sheets[0].time)%p.ScanInterval() != 0) {
 			return fmt.Errorf("its times repeat or fall between slots, first at %s; stack it again with time as a 64-bit number", s.time.Format(time.RFC3339))
 		}
 		seen[s.time] = true
@@ -111,13 +119,13 @@ func (f lsasafFile) checkWritten(c *cube) error {
 	return nil
 }
 
-func productField(p *product, token string, t time.Time, geo geometry, iodc bool) field {
+func productField(p *product.Product, token string, t time.Time, geo geometry, footprint string, iodc bool) field {
 	layer := decoded.Layer{
-		Stamp:     decoded.Stamp{Quantity: p.quantity, Time: t.Unix()},
-		Stream:    decoded.Stream{StepMinutes: p.stepMinutes},
-		Footprint: geo.String(),
+		Stamp:     decoded.Stamp{Quantity: p.Quantity, Time: t.Unix()},
+		Stream:    decoded.Stream{StepMinutes: p.StepMinutes},
+		Footprint: footprint,
 	}
-	if isTenDay(token) {
+	if product.IsTenDay(token) {
 		layer.Footprint += ", ten days"
 	}
 	if scan, ok := geo.(scanGrid); ok {
@@ -129,27 +137,26 @@ func productField(p *product, token string, t time.Time, geo geometry, iodc bool
 }
 
 // identify goes by the file's name if it is LSA SAF's, and else by its attributes and variables.
-func (f lsasafFile) identify() (*product, *cube, error) {
+func (f lsasafFile) identify() (*product.Product, *cube, error) {
 	if f.name.token != "" {
-		p := productOf(f.name.token)
+		p := product.Of(f.name.token)
 		if p == nil {
 			return nil, nil, unusedProduct(f.name.token)
 		}
-		c, err := firstCube(f.file, append(p.variables[:len(p.variables):len(p.variables)], "Band1")) // GDAL's name
+		c, err := firstCube(f.file, append(p.Variables[:len(p.Variables):len(p.Variables)], "Band1")) // GDAL's name
 		if c == nil && err == nil {
-			err = fmt.Errorf("its name says %s, but it has no grid called %s", f.name.token, p.variables[0])
+			err = fmt.Errorf("its name says %s, but it has no grid called %s", f.name.token, p.Variables[0])
 		}
 		return p, c, err
 	}
 	said := cmp.Or(f.global.Text("PRODUCT"), f.global.Text("name"))
-	if f.global.Text("SAF") == "LSA" && said != "" && productOf(said) == nil {
+	if f.global.Text("SAF") == "LSA" && said != "" && product.Of(said) == nil {
 		return nil, nil, unusedProduct(said)
 	}
-	var found *product
+	var found *product.Product
 	var foundCube *cube
-	for i := range products {
-		p := &products[i]
-		c, err := firstCube(f.file, p.variables)
+	for _, p := range product.All {
+		c, err := firstCube(f.file, p.Variables)
 		if err != nil {
 			return nil, nil, err
 		}
@@ -165,14 +172,14 @@ func (f lsasafFile) identify() (*product, *cube, error) {
 }
 
 // mayBe settles the variable names that several products share.
-func (f lsasafFile) mayBe(p *product, c *cube, said string) bool {
+func (f lsasafFile) mayBe(p *product.Product, c *cube, said string) bool {
 	daily, _ := f.file.Variable("max_nslots_missing")
 	switch {
-	case p.quantity == decoded.AllSkyLST && c.variable.Name == "LST":
-		return productOf(said) == p || strings.Contains(f.global.Text("history"), "MLST-AS")
-	case p.quantity == decoded.DMET:
-		return daily != nil || productOf(said) == p || strings.Contains(f.units(c), "mm/d")
-	case p.quantity == decoded.Shortwave, p.quantity == decoded.Longwave:
+	case p.Quantity == product.AllSkyLST && c.variable.Name == "LST":
+		return product.Of(said) == p || strings.Contains(f.global.Text("history"), "MLST-AS")
+	case p.Quantity == product.DMET:
+		return daily != nil || product.Of(said) == p || strings.Contains(f.units(c), "mm/d")
+	case p.Quantity == product.Shortwave, p.Quantity == product.Longwave:
 		return daily == nil
 	}
 	return true
@@ -192,13 +199,13 @@ func (f lsasafFile) origin() fileName {
 	return fileName{}
 }
 
-func (f lsasafFile) token(p *product) string {
+func (f lsasafFile) token(p *product.Product) string {
 	for _, token := range []string{f.name.token, f.origin().token, f.global.Text("PRODUCT"), f.global.Text("name")} {
-		if productOf(token) == p {
+		if product.Of(token) == p {
 			return token
 		}
 	}
-	return p.tokens[0]
+	return p.Name()
 }
 
 func (f lsasafFile) units(c *cube) string {
@@ -245,13 +252,13 @@ func (f lsasafFile) geometry(c *cube) (geometry, error) {
 
 // time trusts the content over the name for an image. A daily product is dated by its name, because
 // the time inside may be the start of its compositing window.
-func (f lsasafFile) time(p *product, s sheet, sheets int, tenDay bool) (time.Time, error) {
+func (f lsasafFile) time(p *product.Product, s sheet, sheets int, tenDay bool) (time.Time, error) {
 	t := s.time
 	if t.IsZero() {
 		t = f.globalTime("IMAGE_ACQUISITION_TIME", "SENSING_START_TIME", "image_reference_time", "time_coverage_start")
 	}
 	switch {
-	case sheets == 1 && !f.name.time.IsZero() && (t.IsZero() || (p.stepMinutes == 0 && f.name.time.Sub(t).Abs() <= 31*24*time.Hour)):
+	case sheets == 1 && !f.name.time.IsZero() && (t.IsZero() || (p.StepMinutes == 0 && f.name.time.Sub(t).Abs() <= 31*24*time.Hour)):
 		t = f.name.time
 	case tenDay && !t.IsZero():
 		t = tenDayDate(t)
@@ -262,7 +269,7 @@ func (f lsasafFile) time(p *product, s sheet, sheets int, tenDay bool) (time.Tim
 	case !plausibleTime(t):
 		return t, fmt.Errorf("its time, %s, is not plausible", t.Format(time.RFC3339))
 	}
-	return p.slotTime(t), nil
+	return p.SlotOf(t), nil
 }
 
 func (f lsasafFile) globalTime(names ...string) time.Time {

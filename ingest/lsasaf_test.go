@@ -6,11 +6,14 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"testing"
 	"time"
 
 	"etd/internal/base/calendar"
 	"etd/internal/input/decoded"
+	"etd/internal/input/product"
+	"etd/internal/testenv"
 )
 
 // isClean compares every cell with the plane that lsasaf.py writes, which has one cloud and one cell of sea.
@@ -119,12 +122,12 @@ func checkProducts(t *testing.T, form func(string) string) {
 	if got, want := [5]float64{in.Albedo, in.Emissivity, in.LAI, in.FVC, in.FAPAR}, [5]float64{0.2134, 0.9712, 1.85, 0.4321, 0.3907}; got != want {
 		t.Errorf("albedo, emissivity and vegetation are %v, want %v", got, want)
 	}
-	if dmet, metref := day.tile.Reference(0); dmet != 3210 || metref != 6540 {
+	if dmet, metref := day.tile.Code(product.DMET, 0), day.tile.Code(product.METREF, 0); dmet != 3210 || metref != 6540 {
 		t.Errorf("DMET and METREF are %d and %d thousandths", dmet, metref)
 	}
 	next := d.on(june25 + 1)
 	near(t, "the next day's albedo", next.at(40, -6).Albedo, 0.2134, 0)
-	if dmet, _ := next.tile.Reference(0); dmet != decoded.Missing {
+	if dmet := next.tile.Code(product.DMET, 0); dmet != decoded.Missing {
 		t.Error("DMET stood in for the next day")
 	}
 	for name, date := range map[string]calendar.Date{
@@ -199,7 +202,7 @@ func TestNativeGrids(t *testing.T) {
 		near(t, "albedo", in.Albedo, 0.2134, 0)
 		near(t, "LAI", in.LAI, 1.85, 0)
 		near(t, "FAPAR", in.FAPAR, missing, 0)
-		if dmet, _ := day.tile.Reference(0); dmet != 3210 {
+		if dmet := day.tile.Code(product.DMET, 0); dmet != 3210 {
 			t.Errorf("DMET is %d thousandths", dmet)
 		}
 	})
@@ -212,4 +215,53 @@ func TestNativeGrids(t *testing.T) {
 			refuse(t, iberia, filepath.Join(dir, name), words)
 		}
 	})
+}
+
+func TestStandardErrorsGoWithTheirTemperatures(t *testing.T) {
+	dir := t.TempDir()
+	testenv.Python(t, "-c", `import sys, numpy as np, xarray as xr
+lat, lon = np.linspace(40, 39.5, 11), np.linspace(-6, -5.3, 15)
+for minute, error in ("00", 1.7), ("15", None), ("30", -999):
+    layers = {"LST": 30} | ({"standard_error": error} if error else {})
+    xr.Dataset({name: (("lat", "lon"), np.full((11, 15), v, "f4")) for name, v in layers.items()}, {"lat": lat, "lon": lon}).to_netcdf(
+        f"{sys.argv[1]}/NETCDF4_LSASAF_MSG_LST_MSG-Disk_2024062512{minute}.nc")`, dir)
+	in := accept(t, iberia, dir).on(june25).at(40, -6)
+	errorK := in.LSTC
+	errorK.Values = in.LSTSampling.ErrorK
+	for hour, want := range map[float64]float64{12: 1.7, 12.25: missing, 12.5: missing} {
+		near(t, "LST", inSlot(in.LSTC, hour, -6), 30, 1e-9)
+		near(t, fmt.Sprint("its error at ", hour), inSlot(errorK, hour, -6), want, 1e-9)
+	}
+	if taken := len(slices.DeleteFunc(slices.Clone(in.LSTSampling.Absent), func(absent bool) bool { return absent })); taken != 3 {
+		t.Errorf("%d images came, not 3", taken)
+	}
+}
+
+// GDAL keeps a native file's scale, fill and units only as metadata. gdallocationinfo reads 3905 there.
+func TestGDALsCopyOfANativeFile(t *testing.T) {
+	report, err := Inspect(t.Context(), testenv.Shared(t, "cases", "gdal-geotiff", "HDF5_LSASAF_MSG_LST_SAfr_201307251200_rep.tif"), &[2]float64{-24, 21})
+	if err != nil || report.Value == nil || *report.Value != 39.05 {
+		t.Errorf("%+v, %v", report, err)
+	}
+}
+
+func TestGDALsCopyOfTheWrongDatasetIsRefused(t *testing.T) {
+	dir := t.TempDir()
+	path := filepath.Join(dir, "HDF5_LSASAF_MSG_LST_MSG-Disk_202406251200.tif")
+	create := func(dataset string) {
+		testenv.Python(t, "-c", `import sys
+from osgeo import gdal
+out = gdal.GetDriverByName("GTiff").Create(sys.argv[1], 2, 1, 1, gdal.GDT_Int16)
+out.SetGeoTransform([-6.025, 0.05, 0, 40.025, 0, -0.05])
+out.SetProjection("EPSG:4326")
+band = out.GetRasterBand(1)
+band.WriteRaster(0, 0, 2, 1, (3905).to_bytes(2, "little") + (-7000).to_bytes(2, "little", signed=True))
+band.SetMetadata({sys.argv[2] + key: value for key, value in {"_SCALING_FACTOR": "100 ", "_MISSING_VALUE": "-7000 "}.items()})`, path, dataset)
+	}
+	create("LST")
+	day := accept(t, iberia, path).on(june25)
+	near(t, "LST", inSlot(day.at(40, -6).LSTC, 12, -6), 39.05, 1e-9)
+	near(t, "its fill", inSlot(day.at(40, -5.95).LSTC, 12, -5.95), missing, 0)
+	create("errorbar_LST")
+	refuse(t, iberia, path, "made from errorbar_LST")
 }

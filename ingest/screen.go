@@ -9,11 +9,12 @@ import (
 	"etd/internal/base/buffer"
 	"etd/internal/format/netcdf"
 	"etd/internal/geo/grid"
+	"etd/internal/input/product"
 	"etd/internal/science/physics"
 )
 
 // reader checks a product's scaling and units, and returns a reader that is yet to be given its sheet.
-func (f lsasafFile) reader(p *product, c *cube, first sheet) (r productReader, err error) {
+func (f lsasafFile) reader(p *product.Product, c *cube, first sheet) (r productReader, err error) {
 	r = productReader{product: p, cube: c}
 	var scaled bool
 	if r.scaling, scaled, err = scalingOf(c); err != nil {
@@ -33,10 +34,10 @@ func (f lsasafFile) reader(p *product, c *cube, first sheet) (r productReader, e
 			r.scaling.scale, r.scaling.offset = 1/divisor, number(c.attributes, 0, "OFFSET")
 		}
 	}
-	if r.maybeKelvin, err = p.adoptUnits(f.units(c), &r.scaling); err != nil {
+	if r.maybeKelvin, err = adoptUnits(p, f.units(c), &r.scaling); err != nil {
 		return r, fmt.Errorf("%s %w", c.variable.Name, err)
 	}
-	if r.flagCube, err = firstCube(f.file, p.flags); r.flagCube == nil {
+	if r.flagCube, err = firstCube(f.file, p.Flags); r.flagCube == nil {
 		return r, err
 	}
 	if !slices.Equal(r.flagCube.variable.Shape, c.variable.Shape) {
@@ -50,8 +51,8 @@ func (f lsasafFile) reader(p *product, c *cube, first sheet) (r productReader, e
 }
 
 // adoptUnits makes a scaling give the quantity's units.
-func (p *product) adoptUnits(units string, s *scaling) (maybeKelvin bool, err error) {
-	switch p.quantity.Traits().Units {
+func adoptUnits(p *product.Product, units string, s *scaling) (maybeKelvin bool, err error) {
+	switch p.Quantity.Traits().Units {
 	case "degC":
 		kelvin, known := temperatureUnits(units)
 		if kelvin {
@@ -71,7 +72,7 @@ func (p *product) adoptUnits(units string, s *scaling) (maybeKelvin bool, err er
 
 // productReader reads a product's values and screens them by its flags.
 type productReader struct {
-	product        *product
+	product        *product.Product
 	cube, flagCube *cube
 	scaling        scaling
 	flagScaling    scaling
@@ -85,7 +86,7 @@ type productReader struct {
 
 type judgedFlag struct {
 	flag  float32
-	says  verdict
+	says  product.Verdict
 	known bool
 }
 
@@ -136,16 +137,16 @@ func (r *productReader) read(w grid.Window, dst []float32) (uniform bool, err er
 }
 
 // judge reads a stored flag. One that is itself missing leaves the matter to the value.
-func (r *productReader) judge(stored float32) verdict {
+func (r *productReader) judge(stored float32) product.Verdict {
 	flag := [1]float32{stored}
 	if r.flagScaling.apply(flag[:]); !(flag[0] > -0.5) || flag[0] == 255 {
-		return usable
+		return product.Usable
 	}
-	return r.product.screen(int(flag[0] + 0.5))
+	return r.product.Screen(int(flag[0] + 0.5))
 }
 
 func (r *productReader) screen(values, flags []float32) {
-	previous, says := nan32, usable
+	previous, says := nan32, product.Usable
 	for i, flag := range flags[:len(values)] {
 		if flag != previous {
 			memo := &r.judged[uint8(int32(flag))]
@@ -155,14 +156,28 @@ func (r *productReader) screen(values, flags []float32) {
 			previous, says = flag, memo.says
 		}
 		switch says {
-		case notLand:
+		case product.NotLand:
 			values[i] = nan32
-		case unseen:
+		case product.Unseen:
 			values[i] = unseenLand
-		case night:
+		case product.Night:
 			if !(values[i] >= 0) {
 				values[i] = 0
 			}
 		}
 	}
+}
+
+// errorReader gives the standard errors of a product's values, or nil. They only weigh the values, so
+// whatever is wrong with them costs the file nothing but its weights.
+func (f lsasafFile) errorReader(p *product.Product, c *cube) func(sheet) windowReader {
+	errs, _ := firstCube(f.file, p.Errors)
+	if errs == nil || !slices.Equal(errs.variable.Shape, c.variable.Shape) {
+		return nil
+	}
+	scaling, scaled, err := scalingOf(errs)
+	if err != nil || !scaled && isInteger(errs.variable.Type) {
+		return nil
+	}
+	return func(s sheet) windowReader { return &scaledReader{errs.read(s), scaling} }
 }

@@ -14,6 +14,7 @@ import (
 	"etd/internal/format/geotiff"
 	"etd/internal/format/netcdf"
 	"etd/internal/geo/grid"
+	"etd/internal/input/product"
 )
 
 // SurfaceKind is a static property of the land.
@@ -105,7 +106,7 @@ func (in *input) openSurface(path string, kind SurfaceKind) (_ geometry, _ func(
 	}
 	scaling, _, err := scalingOf(c)
 	if strings.Contains(c.attributes.Text("units"), "2") { // geopotential
-		scaling.scale, scaling.offset = scaling.scale/gravityMPerS2, scaling.offset/gravityMPerS2
+		scaling.scale, scaling.offset = scaling.scale/product.GravityMPerS2, scaling.offset/product.GravityMPerS2
 	}
 	return geo, func() windowReader { return &scaledReader{c.read(sheets[len(sheets)-1]), scaling} }, err
 }

@@ -13,17 +13,19 @@ import (
 	"etd/internal/format/netcdf"
 	"etd/internal/geo/grid"
 	"etd/internal/input/decoded"
+	"etd/internal/input/product"
 )
 
 // modisLayers has the names that MODIS layers go by in exported files and their variables.
-var modisLayers = []modisLayer{
-	{decoded.ModisNDVI, word("ndvi"), 0.0001},
-	{decoded.ModisLAI, word("lai"), 0.1},
-	{decoded.ModisFPAR, word("fa?par"), 0.01},
-}
+var modisLayers = func() (layers []modisLayer) {
+	for _, q := range product.Quantities(func(t *product.Traits) bool { return t.Composite != nil }) {
+		layers = append(layers, modisLayer{q, word(q.Traits().Composite.Word), q.Traits().Composite.Scale})
+	}
+	return layers
+}()
 
 type modisLayer struct {
-	quantity decoded.Quantity
+	quantity product.Quantity
 	name     *regexp.Regexp
 	scale    float64 // of the stored integers
 }
@@ -72,7 +74,7 @@ func (l *modisLayer) rescale(scale float64, integers bool, geo geometry, newRead
 func isModisCode(v, highest float64) bool { return v > 2.475*highest && v < 2.555*highest }
 
 // vegetationMean leaves out those codes, but lets a cell of nothing but wild values show, so that a wrong scale is reported.
-func vegetationMean(traits decoded.Traits) func([]float32) float32 {
+func vegetationMean(traits *product.Traits) func([]float32) float32 {
 	within := meanWithin(traits.Min, traits.Max)
 	return func(samples []float32) float32 {
 		if mean := within(samples); mean == mean || isModisCode(float64(samples[0]), traits.Max) {
@@ -175,33 +177,6 @@ func geoTIFFFields(raster *geotiff.File, base string) (fields []field, err error
 	return fields, nil
 }
 
-func convertedProduct(raster *geotiff.File, name fileName) ([]field, error) {
-	p, band := productOf(name.token), raster.Bands[0]
-	switch variable := band.Metadata["NETCDF_VARNAME"]; {
-	case p == nil:
-		return nil, unusedProduct(name.token)
-	case len(raster.Bands) != 1:
-		return nil, fmt.Errorf("a GeoTIFF with %d bands; convert one layer and one time to a file", len(raster.Bands))
-	case variable != "" && !slices.Contains(p.variables, variable):
-		return nil, fmt.Errorf("it was made from %s, not from %s", variable, p.variables[0])
-	case name.time.IsZero():
-		return nil, errors.New("its name gives no time")
-	case band.Integer && band.Scale == 1:
-		return nil, errors.New("it holds integers but has lost its scale factor")
-	}
-	var units scaling
-	maybeKelvin, err := p.adoptUnits(band.Units, &units)
-	if err != nil {
-		return nil, fmt.Errorf("its band %w", err)
-	}
-	f := productField(p, name.token, p.slotTime(name.time), mapGrid{raster.Grid}, name.iodc)
-	f.variable = p.variables[0]
-	f.newReader = func() windowReader {
-		return &productReader{product: p, maybeKelvin: maybeKelvin, values: rasterReader{raster: raster, scale: 1, offset: units.offset}}
-	}
-	return []field{f}, nil
-}
-
 func dateOfName(base string) time.Time {
 	part := func(s string) int { n, _ := strconv.Atoi(s); return n }
 	if m := yearDayInName.FindStringSubmatch(base); m != nil {
@@ -215,26 +190,3 @@ func dateOfName(base string) time.Time {
 	}
 	return time.Time{}
 }
-
-// rasterReader reads one band of a GeoTIFF.
-type rasterReader struct {
-	raster        *geotiff.File
-	band          int
-	scale, offset float64
-	zeroIsMissing bool
-}
-
-func (r rasterReader) read(w grid.Window, dst []float32) (uniform bool, err error) {
-	values, err := r.raster.Read(r.band, w)
-	if err != nil {
-		return false, withoutPath(err, r.raster.Path)
-	}
-	for i, v := range values {
-		if dst[i] = float32(float64(v)*r.scale + r.offset); v == 0 && r.zeroIsMissing {
-			dst[i] = nan32
-		}
-	}
-	return false, nil
-}
-
-func (rasterReader) close() {}

@@ -1,11 +1,11 @@
 package pipeline
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"log/slog"
-	"maps"
 	"os"
 	"slices"
 
@@ -15,14 +15,22 @@ import (
 	"etd/internal/datadir"
 	"etd/internal/input/catalog"
 	"etd/internal/input/decoded"
+	"etd/internal/publish/status"
 )
 
-// Progress is told how far a step has come; total is 0 while it is unknown. Calls do not overlap.
+// Progress is told how far a step has come; total is 0 while it is unknown. Calls do not overlap. It may be nil.
 type Progress func(step string, done, total int)
 
-// BackfillOptions choose what a backfill does.
+func (p Progress) tell(step string, done, total int) {
+	if p != nil {
+		p(step, done, total)
+	}
+}
+
+// BackfillOptions choose what a backfill does. The zero value does all that is to be done.
 type BackfillOptions struct {
-	First, Last calendar.Date
+	// First and Last are the range of days. A zero Last stands for no limit.
+	First, Last Date
 	// Shards, if not 0, has this process only observe, and only its part of the days. Shard counts from 0.
 	Shard, Shards int
 	// Force makes days again even if they are up to date, or have fewer inputs than before.
@@ -41,6 +49,8 @@ type BackfillResult struct {
 	Waiting  int // days that have begun but are not over
 	Held     int // days kept as they were
 	Archived int // days of the range that the archive now has
+	// Lacking is the inputs that some of those days went without.
+	Lacking []Shortage
 }
 
 // Backfill processes what the drop folders hold. It does only what has not been done, so it can be
@@ -56,11 +66,16 @@ func Backfill(ctx context.Context, cfg *config.Config, log *slog.Logger, options
 		return result, err
 	}
 	defer func() { err = errors.Join(err, p.close()) }()
+	options.Last = cmp.Or(options.Last, catalog.Never)
 	b := &backfill{pipeline: p, BackfillOptions: options}
 	err = b.run(ctx)
 	_, b.result.Rejected = p.catalog.Rejections(0)
 	b.result.Observed, b.result.Written, b.result.Held = p.work.Observe.Count, p.work.Settle.Count, len(p.catalog.Held())
-	b.result.Archived = len(datadir.Between(p.folder.Dates(), b.First, b.Last))
+	archived := datadir.Between(p.folder.Dates(), b.First, b.Last)
+	b.result.Archived = len(archived)
+	if options.Shards == 0 && ctx.Err() == nil {
+		b.result.Lacking = status.Shortages(p.folder.Archive, archived)
+	}
 	if options.Shards == 0 {
 		s := p.snapshot()
 		s.Idle = true
@@ -76,9 +91,14 @@ type backfill struct {
 }
 
 func (b *backfill) run(ctx context.Context) error {
+	if len(b.Forget) > 0 {
+		if err := b.forget(b.Forget); err != nil {
+			return err
+		}
+	}
 	err := ingest.Scan(ctx, b.cfg.Drop, b.cfg.Data, func(sources []decoded.Source) error {
 		b.result.Files += len(sources)
-		b.Progress("listing files", b.result.Files, 0)
+		b.Progress.tell("listing files", b.result.Files, 0)
 		_, _, err := b.survey(ctx, b.catalog.Unknown(sources))
 		return err
 	}, func(err error) { b.log.Warn("a folder cannot be read", "error", err) })
@@ -90,43 +110,30 @@ func (b *backfill) run(ctx context.Context) error {
 		days = b.ownPart()
 	} else {
 		// Every day is looked at, because the settings may have changed, or a shard may have been at work.
-		days = slices.Concat(b.catalog.DaysWithInput(b.First, b.Last), datadir.Between(b.stage.Observed().Dates(), b.First, b.Last))
+		days = slices.Concat(b.catalog.DaysWithInput(b.First, b.Last), datadir.Between(slices.Sorted(slices.Values(slices.Concat(b.dir.Observed().Dates(), b.folder.Dates()))), b.First, b.Last))
 	}
-	if err := errors.Join(b.catalog.Reopen(days...), b.chooseForced()); err != nil {
+	if err := b.catalog.Reopen(days...); err != nil {
 		return err
 	}
-	if err = b.observeAll(ctx); b.Shards > 0 || ctx.Err() != nil {
+	b.forced = func(date calendar.Date) bool { return b.Force && b.First <= date && date <= b.Last }
+	err = b.observeAll(ctx)
+	if b.Shards > 0 || ctx.Err() != nil {
 		return err
 	}
 	// The days that could be observed are published even if another could not.
 	return errors.Join(err, b.settleAll(ctx))
 }
 
-func (b *backfill) chooseForced() error {
-	forgotten := map[calendar.Date]bool{}
-	for _, path := range b.Forget {
-		if exists(path) {
-			return fmt.Errorf("%s is still there; remove it first, or it would be read again", path)
-		}
-		days, err := b.catalog.Forget(path)
-		if err != nil {
-			return err
-		}
-		if len(days) == 0 {
-			return fmt.Errorf("nothing that was read from %s is remembered; use --force for its days", path)
-		}
-		maps.Copy(forgotten, days)
-	}
-	b.forced = func(date calendar.Date) bool { return b.Force || forgotten[date] }
-	return nil
-}
-
 func (b *backfill) settleAll(ctx context.Context) error {
-	total, done := len(datadir.Between(b.stage.Observed().Dates(), b.catalog.Backlog().SettleFrom, catalog.Never)), 0
+	total, done := len(datadir.Between(b.dir.Observed().Dates(), b.catalog.Backlog().SettleFrom, catalog.Never)), 0
 	if total > 0 {
-		b.Progress("settling days", 0, total)
+		b.Progress.tell("settling days", 0, total)
 	}
-	if err := b.settle(ctx, func(calendar.Date) { done++; b.Progress("settling days", done, max(done, total)) }); err != nil || b.sender == nil {
+	written := func(calendar.Date) {
+		done++
+		b.Progress.tell("settling days", done, max(done, total))
+	}
+	if err := b.settle(ctx, func() bool { return true }, written); err != nil || b.sender == nil {
 		return err
 	}
 	return b.sender.finish(ctx, b.Progress)
@@ -136,9 +143,9 @@ func (b *backfill) settleAll(ctx context.Context) error {
 // costs less than the same number scattered.
 func (b *backfill) ownPart() []calendar.Date {
 	days := slices.DeleteFunc(b.catalog.DaysWithInput(b.First, b.Last), func(date calendar.Date) bool { return !b.begun(date) })
-	slices.Sort(days)
 	days = days[len(days)*b.Shard/b.Shards : len(days)*(b.Shard+1)/b.Shards]
-	if b.First, b.Last = 1, 0; len(days) > 0 {
+	b.First, b.Last = 1, 0
+	if len(days) > 0 {
 		b.First, b.Last = days[0], days[len(days)-1]
 	}
 	return days
@@ -150,19 +157,20 @@ func (b *backfill) observeAll(ctx context.Context) error {
 		var due []catalog.OpenDay
 		b.result.Waiting = 0
 		for _, day := range b.catalog.OpenDays() {
+			timing := b.timing(day.Date)
 			switch {
 			case day.Date < b.First || day.Date > b.Last:
-				if b.Shards > 0 { // another shard's, and no reason to keep slots
-					if err := b.catalog.CloseDay(day, catalog.Closure{}, b.catalog.Backlog()); err != nil {
+				if b.Shards > 0 { // another shard's, and no reason to keep decoded files
+					if err := b.catalog.CloseDay(day, catalog.Closure{}, catalog.NoBacklog); err != nil {
 						return err
 					}
 				}
-			case b.overdue(day.Date) || b.complete(day.Date):
+			case timing.Overdue() || timing.Whole():
 				due = append(due, day)
 			case b.begun(day.Date):
 				b.result.Waiting++
 				// Read now, as the daemon would have, in case the files are cleared before the day is over.
-				if _, err := b.decode(ctx, b.catalog.Inputs(day.Date), b.stage.Workers, true); err != nil {
+				if _, err := b.decode(ctx, b.freshInputs(day.Date), b.daily.Workers, true); err != nil {
 					return err
 				}
 				if err := b.updateCurves(day.Date, false); err != nil {
@@ -181,21 +189,16 @@ func (b *backfill) observeAll(ctx context.Context) error {
 			}
 		}
 		if b.Shards > 0 {
-			lastDay = catalog.Never // keep no slot that no day needs
+			lastDay = catalog.Never // keep nothing that no day needs
 		}
 		done := 0
-		b.Progress("observing days", 0, len(due))
+		b.Progress.tell("observing days", 0, len(due))
 		err := b.closeDays(ctx, due, lastDay, func() bool { return true }, func(calendar.Date, error) {
 			done++
-			b.Progress("observing days", done, len(due))
+			b.Progress.tell("observing days", done, len(due))
 		})
-		if b.Force = false; err != nil {
+		if err != nil {
 			return err
 		}
 	}
-}
-
-// begun reports whether a day has any image yet.
-func (p *pipeline) begun(date calendar.Date) bool {
-	return p.catalog.HasImage(decoded.Span(p.cfg.Domain, date))
 }

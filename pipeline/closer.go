@@ -56,7 +56,8 @@ func (c *closer) report(log *slog.Logger, activity string, err error) {
 		if c.problems == nil {
 			c.problems = map[string]string{}
 		}
-		if c.problems[activity] = err.Error(); !known {
+		c.problems[activity] = err.Error()
+		if !known {
 			log.Error(activity+" failed, and will be tried again", "error", err)
 		}
 	}
@@ -71,7 +72,7 @@ func (c *closer) problem() string {
 
 func (d *Daemon) closeLoop(ctx context.Context) {
 	const firstPause, longestPause = time.Second, 30 * time.Second
-	for pause, slice := firstPause, time.Minute; ; {
+	for pause := firstPause; ; {
 		select {
 		case <-ctx.Done():
 			return
@@ -83,11 +84,13 @@ func (d *Daemon) closeLoop(ctx context.Context) {
 		}
 		d.beat()
 		d.closer.busy.Store(true)
-		err := d.closeRound(ctx, &slice)
-		if d.closer.busy.Store(false); ctx.Err() != nil {
+		err := d.closeRound(ctx)
+		d.closer.busy.Store(false)
+		if ctx.Err() != nil {
 			return
 		}
-		if d.closer.report(d.log, "closing days", err); err == nil {
+		d.closer.report(d.log, "closing days", err)
+		if err == nil {
 			pause = firstPause
 			continue
 		}
@@ -99,8 +102,10 @@ func (d *Daemon) closeLoop(ctx context.Context) {
 	}
 }
 
-// closeRound closes the most urgent days for a slice of time, and then settles.
-func (d *Daemon) closeRound(ctx context.Context, slice *time.Duration) error {
+// closeRound closes the most urgent days for a while, and then settles for a while. Either gives way to
+// a more urgent day, so that no backlog keeps yesterday waiting.
+func (d *Daemon) closeRound(ctx context.Context) error {
+	const closingFor, settlingFor = time.Minute, 20 * time.Second
 	if !d.closer.allRead.Swap(true) {
 		d.readWaiting()
 	}
@@ -116,21 +121,16 @@ func (d *Daemon) closeRound(ctx context.Context, slice *time.Duration) error {
 		return nil
 	}
 	defer nudge(d.closer.wake) // there may be more
-	start := time.Now()
-	closeErr := d.closeDays(ctx, days, d.lastDay(), d.until(start.Add(*slice), urgency), func(date calendar.Date, err error) {
-		d.closer.report(d.log, closing(date), err)
+	closeErr := d.closeDays(ctx, days, d.lastDay(), d.until(time.Now().Add(closingFor), urgency), func(date calendar.Date, err error) {
+		d.closer.report(d.log, closingOf(date), err)
 	})
-	start = time.Now()
 	var first, last calendar.Date
-	err := d.settle(ctx, func(date calendar.Date) {
-		if last = date; first == 0 {
-			first = date
-		}
+	count := 0
+	err := d.settle(ctx, d.until(time.Now().Add(settlingFor), backlogged), func(date calendar.Date) {
+		first, last, count = min(cmp.Or(first, date), date), max(last, date), count+1
 	})
-	// Settling may have to pass over years, so it must not be done too often while an archive is taken in.
-	*slice = max(time.Minute, 4*time.Since(start))
-	if last != 0 {
-		d.log.Info("daily files written", "from", first, "to", last)
+	if count > 0 {
+		d.log.Info("daily files written", "days", count, "from", first, "to", last)
 	}
 	if err == nil {
 		err = d.prune(d.lastDay())
@@ -155,7 +155,7 @@ func (d *Daemon) until(end time.Time, urgency rank) func() bool {
 	}
 }
 
-func closing(date calendar.Date) string { return "closing " + date.String() }
+func closingOf(date calendar.Date) string { return "closing " + date.String() }
 
 // rank orders the days that are due, the most urgent first.
 type rank int
@@ -189,18 +189,18 @@ func (d *Daemon) dueDays() (due []catalog.OpenDay, urgency rank, waiting bool) {
 	var byUrgency [ranks][]catalog.OpenDay
 	for _, day := range open {
 		t := touched[day.Date]
-		quiet, overdue := time.Since(t.at), d.overdue(day.Date)
+		quiet, timing := time.Since(t.at), d.timing(day.Date)
 		switch {
 		case quiet < min(d.cfg.Schedule.Quiet, d.cfg.Watch.Settle+time.Second) && t.live:
 			waiting = true
 			continue
-		case overdue && (quiet >= d.cfg.Schedule.Quiet || !t.live), d.complete(day.Date):
+		case timing.Overdue() && (quiet >= d.cfg.Schedule.Quiet || !t.live), timing.Whole():
 		default:
-			waiting = waiting || overdue
+			waiting = waiting || timing.Overdue()
 			continue
 		}
 		switch {
-		case failed[closing(day.Date)] != "":
+		case failed[closingOf(day.Date)] != "":
 			byUrgency[failing] = append(byUrgency[failing], day)
 		case d.isCurrent(day.Date):
 			byUrgency[present] = append(byUrgency[present], day)

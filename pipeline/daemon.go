@@ -38,28 +38,34 @@ type Daemon struct {
 	reported             atomic.Int64 // when latest was, on the monotonic clock
 }
 
-// NewDaemon takes the data folder. The clock is time.Now, except in a simulation. The caller must Close it.
+// NewDaemon takes the data folder. The clock is nil or time.Now, except in a simulation. The caller must Close it.
 func NewDaemon(ctx context.Context, cfg *config.Config, log *slog.Logger, clock func() time.Time) (*Daemon, error) {
 	d := &Daemon{temperatures: newReader(), others: newReader()}
 	d.closer.wake, d.closer.touched = make(chan struct{}, 1), map[calendar.Date]touch{}
 	var err error
 	if cfg.Fetch.Schedule != "" {
-		if d.fetcher, err = fetch.New(cfg.Fetch); err != nil {
+		d.fetcher, err = fetch.New(cfg.Fetch)
+		if err != nil {
 			return nil, &config.Error{Cause: err}
 		}
 	}
-	if d.pipeline, err = open(ctx, cfg, log, false); err != nil {
+	d.pipeline, err = open(ctx, cfg, log, false)
+	if err != nil {
 		return nil, err
 	}
-	d.now = clock
+	d.live = true
+	if clock != nil {
+		d.now = clock
+	}
 	d.watcher = &ingest.Watcher{
 		Drop: cfg.Drop, Data: cfg.Data, Settle: cfg.Watch.Settle, Rescan: cfg.Watch.Rescan, NoEvents: !cfg.Watch.Events,
-		Log: log, Unknown: d.catalog.Unknown,
+		Log: d.log, Unknown: d.catalog.Unknown,
 	}
-	d.onForgotten = d.watcher.Refresh
+	d.onGone = d.watcher.Refresh
 	first := d.snapshot()
-	if first.Running = true; first.Outdated {
-		log.Warn(status.OutdatedAdvice)
+	first.Running = true
+	if first.Outdated {
+		d.log.Warn(status.OutdatedAdvice)
 	}
 	d.latest.Store(first)
 	d.reported.Store(monotonic())
@@ -118,7 +124,8 @@ func (d *Daemon) fetch(ctx context.Context) {
 	if ctx.Err() != nil {
 		return
 	}
-	if d.closer.report(d.log, "fetching", err); report.Fetched > 0 {
+	d.closer.report(d.log, "fetching", err)
+	if report.Fetched > 0 {
 		d.log.Info("fetched", "files", report)
 	}
 }
@@ -175,7 +182,7 @@ func (d *Daemon) Health() error {
 		stalled("closing days", d.closer.busy.Load(), d.lastBeat.Load()),
 		stalled("reading temperatures", d.temperatures.busy(), d.temperatures.beat.Load()),
 		stalled("reading files", d.others.busy(), d.others.beat.Load()),
-		stalled("watching the drop folders", true, monotonic()-int64(d.watcher.Silence())),
+		stalled("watching the drop folders", true, max(d.lastSurvey.Load(), monotonic()-int64(d.watcher.Silence()))),
 		stalled("the status report", true, d.reported.Load()),
 	)
 }

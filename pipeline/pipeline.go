@@ -1,15 +1,15 @@
 // Package pipeline decides what runs when: the daemon's loops, the closing of a day, and backfill.
 //
 // All of it serves one rule: the output is a function of the input files and the settings. The catalog
-// says which days are open; closing one brings its observations up to date with its inputs, and
+// says which days are open; closing one carries out the plan that package daily makes for it, and
 // settling then rewrites the daily files from that day on. Every step can be repeated.
 package pipeline
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"log/slog"
-	"path/filepath"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -20,8 +20,10 @@ import (
 	"etd/ingest"
 	"etd/internal/base/calendar"
 	"etd/internal/daily"
+	"etd/internal/datadir"
 	"etd/internal/input/catalog"
 	"etd/internal/input/decoded"
+	"etd/internal/input/product"
 	"etd/internal/publish/alert"
 	"etd/internal/publish/influx"
 	"etd/internal/publish/status"
@@ -31,33 +33,39 @@ import (
 
 // pipeline is what the daemon and a backfill share.
 type pipeline struct {
-	cfg      *config.Config
-	log      *slog.Logger
-	now      func() time.Time
-	folder   *store.Folder
-	catalog  *catalog.Catalog
-	decoder  *ingest.Decoder
-	stage    *daily.Runner
-	book     atomic.Pointer[summary.Book]
-	sender   *sender       // nil without InfluxDB
-	alerts   *alert.Engine // nil in a shard
-	slotDir  string
-	slotDays int
-	forced   func(calendar.Date) bool // to be made again, even from fewer inputs
+	cfg           *config.Config
+	log           *slog.Logger
+	now           func() time.Time
+	folder        *store.Folder
+	dir           datadir.Dir
+	catalog       *catalog.Catalog
+	decoder       *ingest.Decoder
+	daily         *daily.Runner
+	book          atomic.Pointer[summary.Book]
+	sender        *sender       // nil without InfluxDB
+	alerts        *alert.Engine // nil in a shard
+	decodedDir    string
+	retentionDays int
+	forced        func(calendar.Date) bool // to be made again, even from fewer inputs
+	forgotten     []decoded.Piece
+	live          bool // it is the daemon's, whose newest days must not wait for older ones
 
-	onForgotten  func() // a file in the catalog was found to be gone
+	onGone       func() // a file in the catalog was found to be gone
 	decoding     singleflight.Group
 	curvesMu     sync.Mutex
 	pruneMu      sync.Mutex
 	lastBeat     atomic.Int64 // of the closing of days, on the monotonic clock
+	lastSurvey   atomic.Int64 // likewise, of a file
 	changes      atomic.Int64 // counts what could alter the status
 	alertsBehind atomic.Bool
 	cleanups     []func() error
 
-	mu         sync.Mutex
-	newest     map[decoded.Quantity]int64
-	work       status.Work
-	rejections rateLimit
+	mu          sync.Mutex
+	newest      map[product.Quantity]int64
+	work        status.Work
+	lacking     []daily.Shortage // by the day observed last
+	warnings    int
+	warnedSince time.Time
 }
 
 var started = time.Now()
@@ -65,48 +73,60 @@ var started = time.Now()
 // monotonic is a time that a step of the clock does not move.
 func monotonic() int64 { return int64(time.Since(started)) }
 
-// open takes the data folder. A shard keeps its catalog and slots to itself.
+// open takes the data folder. A shard keeps its catalog and decoded files to itself.
 func open(ctx context.Context, cfg *config.Config, log *slog.Logger, shard bool) (_ *pipeline, err error) {
-	p := &pipeline{cfg: cfg, log: log, now: time.Now, onForgotten: func() {},
-		forced: func(calendar.Date) bool { return false }, slotDays: cfg.SlotDays, newest: map[decoded.Quantity]int64{}}
+	p := &pipeline{cfg: cfg, dir: datadir.Dir(cfg.Data), log: cmp.Or(log, slog.Default()), now: time.Now, onGone: func() {},
+		forced: func(calendar.Date) bool { return false }, retentionDays: cfg.SlotDays, newest: map[product.Quantity]int64{}}
 	defer func() {
 		if err != nil {
 			_ = p.close()
 		}
 	}()
-	if p.folder, err = store.Open(cfg.Data, cfg.Domain, shard); errors.Is(err, store.ErrOtherDomain) {
+	p.folder, err = store.Open(cfg.Data, cfg.Domain, shard)
+	if errors.Is(err, store.ErrOtherDomain) {
 		return nil, &config.Error{Cause: err}
 	} else if err != nil {
 		return nil, err
 	}
 	p.cleanups = append(p.cleanups, p.folder.Close)
-	private := cfg.Data
+	private := p.dir
 	if shard {
-		private, p.slotDays = p.folder.Scratch, 0
+		private, p.retentionDays = datadir.Dir(p.folder.Scratch), 0
 	}
-	p.slotDir, p.decoder = filepath.Join(private, "slots"), ingest.NewDecoder(cfg.Domain, p.folder.Scratch)
+	p.decodedDir, p.decoder = private.Decoded(), ingest.NewDecoder(cfg.Domain, p.folder.Scratch)
+	p.cleanups = append(p.cleanups, func() error { p.decoder.Release(); return nil })
+	p.forgotten, err = catalog.ReadForgotten(p.dir.Forgotten())
+	if err != nil {
+		return nil, err
+	}
 	book, err := p.openBook(cfg)
 	if err != nil {
 		return nil, err
 	}
 	p.book.Store(book)
-	if p.stage, err = daily.NewRunner(ctx, p.folder, cfg, p.beat); err != nil {
+	p.daily, err = daily.NewRunner(ctx, p.folder, cfg, p.beat)
+	if err != nil {
 		return nil, err
 	}
-	p.cleanups = append(p.cleanups, func() error { p.stage.Close(); return nil })
-	if p.sender, err = newSender(cfg, log, p.folder.Archive, p.book.Load); err != nil {
+	p.cleanups = append(p.cleanups, func() error { p.daily.Close(); return nil })
+	p.sender, err = newSender(cfg, p.log, p.folder.Archive, p.book.Load)
+	if err != nil {
 		return nil, err
 	}
 	if p.sender != nil {
 		p.cleanups = append(p.cleanups, p.sender.close)
 	}
-	if err := p.openCatalog(filepath.Join(private, "catalog.db")); err != nil || shard {
-		return p, err
+	if err := p.openCatalog(private.Catalog()); err != nil {
+		return nil, err
+	}
+	if shard {
+		return p, nil
 	}
 	for _, in := range status.Load(p.folder.Archive).Inputs {
-		p.newest[decoded.Quantity(in.Product)] = in.Newest.Unix()
+		p.newest[product.Quantity(in.Product)] = in.Newest.Unix()
 	}
-	return p, errors.Join(p.openAlerts(), p.reopenUnfinished())
+	_, err = p.backlog(p.daily.History())
+	return p, errors.Join(err, p.openAlerts(), p.withdrawForgotten(), p.reopenUnfinished())
 }
 
 func (p *pipeline) close() (err error) {
@@ -137,16 +157,16 @@ func (p *pipeline) openCatalog(path string) error {
 	}
 	p.catalog, p.cleanups = c, append(p.cleanups, c.Close)
 	if damage != nil {
-		p.log.Warn("rebuilding the catalog from the slots and drop folders", "error", damage)
+		p.log.Warn("rebuilding the catalog from the decoded files and drop folders", "error", damage)
 	}
 	if c.Empty() {
-		return p.recordSlots()
+		return p.recordDecoded()
 	}
 	return nil
 }
 
 func (p *pipeline) openAlerts() (err error) {
-	options := alert.Options{StateFile: p.folder.Path(alertsFile), Log: p.log}
+	options := alert.Options{StateFile: p.dir.Alerts(), Log: p.log}
 	if p.sender != nil {
 		options.Annotate = func(ctx context.Context, points []influx.Point) error {
 			_, err := p.sender.client.Write(ctx, points)
@@ -160,8 +180,6 @@ func (p *pipeline) openAlerts() (err error) {
 	return err
 }
 
-const alertsFile = "alerts.json"
-
 // reopenUnfinished finds the days that were observed but have no daily file to show for it: those of
 // a shard, those of a lost catalog, and those whose file someone deleted to have it made again.
 func (p *pipeline) reopenUnfinished() error {
@@ -170,7 +188,7 @@ func (p *pipeline) reopenUnfinished() error {
 		archived[date] = true
 	}
 	var days []calendar.Date
-	for _, date := range p.stage.Observed().Dates() {
+	for _, date := range p.dir.Observed().Dates() {
 		if !archived[date] || p.catalog.ClosureKey(date) == "" {
 			days = append(days, date)
 		}
@@ -186,17 +204,19 @@ func (p *pipeline) timed(step *status.Timing, start time.Time) {
 	p.changes.Add(1)
 }
 
-// rateLimit keeps a folder of foreign files from flooding the log.
-type rateLimit struct {
-	since time.Time
-	count int
-}
-
-func (r *rateLimit) allow() (allowed, last bool) {
+// warnOfMany keeps a folder of foreign files, or an archive of held days, from flooding the log.
+func (p *pipeline) warnOfMany(message string, args ...any) {
 	const perMinute = 100
-	if time.Since(r.since) > time.Minute {
-		*r = rateLimit{since: time.Now()}
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if time.Since(p.warnedSince) > time.Minute {
+		p.warnedSince, p.warnings = time.Now(), 0
 	}
-	r.count++
-	return r.count <= perMinute, r.count == perMinute
+	p.warnings++
+	switch {
+	case p.warnings < perMinute:
+		p.log.Warn(message, args...)
+	case p.warnings == perMinute:
+		p.log.Warn("more files are being rejected, or days held; `etd status` lists them")
+	}
 }

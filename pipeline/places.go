@@ -7,6 +7,7 @@ import (
 	"etd/internal/base/calendar"
 	"etd/internal/input/assemble"
 	"etd/internal/input/decoded"
+	"etd/internal/input/product"
 	"etd/internal/publish/summary"
 	"etd/store"
 )
@@ -25,7 +26,7 @@ func (p *pipeline) followPlaces(ctx context.Context, date calendar.Date, workers
 	if book.HasCurves(date) {
 		return nil
 	}
-	if _, err := p.decode(ctx, temperatures(p.catalog.Inputs(date)), workers, false); err != nil {
+	if _, err := p.decode(ctx, temperatures(p.catalog.Timed(date)), workers, false); err != nil {
 		return err
 	}
 	return p.updateCurves(date, true)
@@ -40,10 +41,16 @@ func (p *pipeline) updateCurves(date calendar.Date, always bool) error {
 	p.curvesMu.Lock()
 	defer p.curvesMu.Unlock()
 	return p.withTemperatures(date, func(day *assemble.Day) error {
-		if day.Empty() {
-			return nil
+		withdrawn := always && len(p.forgottenNear(date)) > 0
+		changed, err := false, error(nil)
+		switch {
+		case len(day.Sources()) > 0:
+			changed, err = book.UpdateCurves(date, day, withdrawn || p.forced(date))
+			changed = changed || always
+		case withdrawn:
+			changed, err = true, book.RemoveCurves(date)
 		}
-		if changed, err := book.UpdateCurves(date, day, p.forced(date)); err != nil || (!changed && !always) {
+		if !changed || err != nil {
 			return err
 		}
 		return p.sender.queue(store.Item{Date: date, Measurement: summary.Diurnal})
@@ -51,12 +58,12 @@ func (p *pipeline) updateCurves(date calendar.Date, always bool) error {
 }
 
 func temperatures(pieces []decoded.Piece) []decoded.Piece {
-	return slices.DeleteFunc(slices.Clone(pieces), func(piece decoded.Piece) bool { return !piece.Has(decoded.LST) })
+	return slices.DeleteFunc(slices.Clone(pieces), func(piece decoded.Piece) bool { return !piece.Has(product.LST) })
 }
 
-// withTemperatures opens those of a day's temperature slots that are at hand.
+// withTemperatures opens those of a day's temperatures that are decoded.
 func (p *pipeline) withTemperatures(date calendar.Date, use func(*assemble.Day) error) error {
-	files, err := p.openSlots(temperatures(p.catalog.Inputs(date)), false)
+	files, err := p.openDecoded(temperatures(p.catalog.Timed(date)), false)
 	if err != nil {
 		return err
 	}
@@ -64,7 +71,7 @@ func (p *pipeline) withTemperatures(date calendar.Date, use func(*assemble.Day) 
 	return use(assemble.NewDay(p.cfg.Domain, date, files))
 }
 
-// Curve gives a cell's temperatures through a day, as long as its slots are kept. A site's are kept for ever.
+// Curve gives a cell's temperatures through a day, as long as they are kept decoded. A site's are kept for ever.
 func (d *Daemon) Curve(date calendar.Date, row, col int) (curve assemble.Curve, found bool, err error) {
 	domain := d.cfg.Domain
 	stored, _ := d.Book().Curves(date)

@@ -9,6 +9,7 @@ import (
 
 	"etd/internal/base/calendar"
 	"etd/internal/input/decoded"
+	"etd/internal/input/product"
 )
 
 // reader is a queue of pieces to decode as they arrive, before their day is closed. That gives the running
@@ -74,14 +75,14 @@ func (d *Daemon) found(ctx context.Context, sources []decoded.Source, backlog bo
 
 func (d *Daemon) read(pieces []decoded.Piece) {
 	d.temperatures.add(temperatures(pieces))
-	d.others.add(slices.DeleteFunc(pieces, func(piece decoded.Piece) bool { return piece.Has(decoded.LST) }))
+	d.others.add(slices.DeleteFunc(pieces, func(piece decoded.Piece) bool { return piece.Has(product.LST) }))
 }
 
 // readWaiting queues what a restart, a backfill or a failure has left unread of the days that are not over.
 func (d *Daemon) readWaiting() {
 	for _, day := range d.catalog.OpenDays() {
-		if d.begun(day.Date) && !d.overdue(day.Date) {
-			d.read(d.undecoded(day.Date))
+		if d.begun(day.Date) && !d.timing(day.Date).Overdue() {
+			d.read(d.undecoded(d.freshInputs(day.Date)))
 		}
 	}
 }
@@ -92,21 +93,22 @@ func (d *Daemon) isCurrent(date calendar.Date) bool { return date >= calendar.Of
 func (d *Daemon) readLoop(ctx context.Context, r *reader) {
 	// Few at a time on a large domain, so that a new slot never waits long; many on a small one, so that
 	// a day's curves are not written again for every slot.
-	batch := max(d.stage.Workers, 100/d.cfg.Domain.Tiles())
+	batch := max(d.daily.Workers, 100/d.cfg.Domain.Tiles())
 	for ctx.Err() == nil {
 		pieces := r.take(batch)
 		if len(pieces) == 0 {
+			d.decoder.Release()
 			select {
 			case <-ctx.Done():
 			case <-r.wake:
 			}
 			continue
 		}
-		_, err := d.decode(ctx, pieces, d.stage.Workers, true)
+		_, err := d.decode(ctx, pieces, d.daily.Workers, true)
 		if err == nil {
 			err = d.followCurves(pieces)
 		}
-		if ctx.Err() == nil && !d.discardDamagedSlot(err) {
+		if ctx.Err() == nil && !d.discardDamaged(err) {
 			d.closer.report(d.log, "reading files", err)
 		}
 		if err != nil {
@@ -120,7 +122,7 @@ func (d *Daemon) followCurves(pieces []decoded.Piece) error {
 	var dates []calendar.Date
 	for _, piece := range pieces {
 		for _, s := range piece.Stamps {
-			for first, last := s.Days(d.cfg.Domain); s.Quantity == decoded.LST && first <= last; first++ {
+			for first, last := s.Days(d.cfg.Domain); s.Quantity == product.LST && first <= last; first++ {
 				dates = append(dates, first)
 			}
 		}

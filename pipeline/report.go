@@ -35,7 +35,8 @@ func (d *Daemon) reportLoop(ctx context.Context) {
 		s.Running, s.Idle, s.Problem = true, idle, d.closer.problem()
 		d.latest.Store(&s)
 		d.reported.Store(monotonic())
-		if saved.Updated = s.Updated; time.Since(savedAt) > fullPeriod || !reflect.DeepEqual(s, saved) {
+		saved.Updated = s.Updated
+		if time.Since(savedAt) > fullPeriod || !reflect.DeepEqual(s, saved) {
 			if s.Save(d.folder.Archive) == nil {
 				saved, savedAt = s, time.Now()
 			}
@@ -49,7 +50,8 @@ func (d *Daemon) watchInputs() {
 	}
 	newest, times := d.newestInputs(), map[string]time.Time{}
 	for _, q := range essential {
-		if times[string(q)] = (time.Time{}); newest[q] != 0 {
+		times[string(q)] = time.Time{}
+		if newest[q] != 0 {
 			times[string(q)] = time.Unix(newest[q], 0).UTC()
 		}
 	}
@@ -64,7 +66,8 @@ func (d *Daemon) healthLoop(ctx context.Context) {
 	parallel.Every(ctx, time.Second, func() {
 		s := d.Status()
 		finished := s.Idle && !wasIdle
-		if wasIdle = s.Idle; !finished && time.Since(sent) < time.Minute {
+		wasIdle = s.Idle
+		if !finished && time.Since(sent) < time.Minute {
 			return
 		}
 		sent = time.Now()

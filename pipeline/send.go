@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -91,10 +92,10 @@ func (s *sender) drain(ctx context.Context, sent func()) (err error) {
 			if errors.As(itemErr, new(*influx.Error)) || ctx.Err() != nil {
 				return errors.Join(itemErr, ctx.Err())
 			}
-			if sent(); err == nil {
-				err = itemErr
-			}
-			if again = len(s.wake) > 0; again { // something newer has come, and goes first
+			sent()
+			err = cmp.Or(err, itemErr)
+			again = len(s.wake) > 0
+			if again { // something newer has come, and goes first
 				<-s.wake
 				break
 			}
@@ -129,7 +130,7 @@ func (s *sender) send(ctx context.Context, item store.Item) error {
 	if err != nil {
 		return err
 	}
-	records := datadir.Shelf{Dir: s.archive.Path("sent"), Prefix: item.Measurement + "_", Suffix: ".json.gz"}
+	records := datadir.Dir(s.archive.Path()).Sent(item.Measurement)
 	var earlier sentRecord
 	stored, _ := records.Get(item.Date)
 	_ = json.Unmarshal(stored, &earlier) // without a record there is nothing to withdraw
@@ -163,7 +164,7 @@ func (s *sender) finish(ctx context.Context, progress Progress) error {
 	const tries, longestWait = 3, 10 * time.Second
 	total, done := len(s.archive.Outbox().Items()), 0
 	for try := 1; ; try++ {
-		err := s.drain(ctx, func() { done++; progress("sending to InfluxDB", min(done, total), total) })
+		err := s.drain(ctx, func() { done++; progress.tell("sending to InfluxDB", min(done, total), total) })
 		var refusal *influx.Error
 		if !errors.As(err, &refusal) || ctx.Err() != nil {
 			return err
@@ -189,7 +190,7 @@ func Publish(ctx context.Context, cfg *config.Config, log *slog.Logger, first, l
 	if err != nil {
 		return 0, err
 	}
-	s, err := newSender(cfg, log, archive, func() *summary.Book { return book })
+	s, err := newSender(cfg, cmp.Or(log, slog.Default()), archive, func() *summary.Book { return book })
 	if err != nil {
 		return 0, err
 	}

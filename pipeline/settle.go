@@ -10,92 +10,160 @@ import (
 
 	"etd/internal/base/calendar"
 	"etd/internal/daily"
+	"etd/internal/datadir"
 	"etd/internal/input/catalog"
 	"etd/internal/publish/place"
 	"etd/internal/publish/summary"
 	"etd/store"
 )
 
-// settle works off the backlog that closed days have left, calling settled after each daily file.
-func (p *pipeline) settle(ctx context.Context, settled func(calendar.Date)) error {
+// settle works at the backlog that closed days have left, until it is done or more says to stop. It calls
+// written after each daily file.
+func (p *pipeline) settle(ctx context.Context, more func() bool, written func(calendar.Date)) error {
 	for {
-		err := p.settleBacklog(ctx, settled)
+		history := p.daily.History()
+		work, err := p.backlog(history)
+		if work == catalog.NoBacklog || err != nil {
+			return err
+		}
+		err = p.runPass(ctx, history, work, more, written)
 		var broken *daily.BrokenError
-		if !errors.As(err, &broken) || !broken.Lost() {
-			return err
+		if errors.As(err, &broken) && broken.Lost() {
+			p.log.Warn("making a damaged or missing working file again", "error", err)
+			err = p.mend(ctx, broken)
 		}
-		p.log.Warn("making a damaged or missing working file again", "error", err)
-		if err := p.mend(ctx, broken); err != nil {
+		if err != nil || !more() {
 			return err
 		}
 	}
 }
 
-func (p *pipeline) settleBacklog(ctx context.Context, settled func(calendar.Date)) error {
-	work, noted := p.catalog.Backlog(), time.Now()
-	// Progress is noted now and then; after a crash the last few days are simply done again.
-	note := func() error {
-		if time.Since(noted) < time.Second {
-			return nil
-		}
-		noted = time.Now()
-		return p.catalog.SetBacklog(work)
+// backlog is the catalog's, and what follows from the settings and from a fixed baseline, which is the one
+// thing that lets a day bear on earlier ones.
+func (p *pipeline) backlog(history daily.History) (catalog.Backlog, error) {
+	horizon := history.Horizon(p.cfg.Baseline)
+	err := p.catalog.Rebase(catalog.Basis{Method: p.daily.Method(), Horizon: int32(horizon)})
+	work := p.catalog.Backlog()
+	if horizon != 0 && work.TallyFrom <= horizon {
+		work.SettleFrom = 0
 	}
-	if work.TallyFrom != catalog.Never {
-		err := p.stage.Tally(ctx, work.TallyFrom, func(date calendar.Date) error {
-			work.TallyFrom = date + 1
-			return note()
-		})
-		if work.TallyFrom = catalog.Never; err != nil {
-			return err
-		}
-	}
-	if work.SettleFrom != catalog.Never {
-		err := p.settleDays(ctx, work.SettleFrom, func(date calendar.Date) error {
-			work.SettleFrom = date + 1
-			settled(date)
-			return note()
-		})
-		if work.SettleFrom = catalog.Never; err != nil {
-			return err
-		}
-	}
-	if work == p.catalog.Backlog() {
-		return nil
-	}
-	return p.catalog.SetBacklog(work)
+	return work, err
 }
 
-// settleDays announces each day while the next is being settled, which on a small domain takes as long.
-func (p *pipeline) settleDays(ctx context.Context, from calendar.Date, announced func(calendar.Date) error) error {
+// nextPass chooses what to do first, and says what is left once it has passed a date.
+func nextPass(history daily.History, horizon calendar.Date, work catalog.Backlog) (pass daily.Pass, left func(passed calendar.Date) catalog.Backlog) {
+	// The newest days wait for those that their own indices look back on, but for none before.
+	const lookBackDays = 182
+	if n := len(history.Observed); n > 0 {
+		work.UrgentFrom = max(work.UrgentFrom, history.Observed[n-1]-newestDays)
+	}
+	pass = daily.Pass{History: history, TallyFrom: work.TallyFrom, WriteFrom: work.SettleFrom}
+	waiting := datadir.Between(history.Observed, min(work.TallyFrom, work.SettleFrom), work.UrgentFrom-lookBackDays-1)
+	switch {
+	case work.UrgentFrom != catalog.Never && len(waiting) > 0:
+		pass.TallyFrom, pass.WriteFrom, pass.Provisional = work.UrgentFrom, work.UrgentFrom, true
+		return pass, func(passed calendar.Date) catalog.Backlog {
+			return catalog.Backlog{TallyFrom: min(work.TallyFrom, work.UrgentFrom), SettleFrom: work.SettleFrom, UrgentFrom: after(passed, work.UrgentFrom)}
+		}
+	case horizon != 0 && work.TallyFrom <= horizon:
+		pass.TallyOnly = true
+		return pass, func(passed calendar.Date) catalog.Backlog {
+			return catalog.Backlog{TallyFrom: after(passed, work.TallyFrom), SettleFrom: work.SettleFrom, UrgentFrom: work.UrgentFrom}
+		}
+	}
+	return pass, func(passed calendar.Date) catalog.Backlog {
+		return catalog.Backlog{TallyFrom: after(passed, work.TallyFrom), SettleFrom: after(passed, work.SettleFrom), UrgentFrom: after(passed, work.UrgentFrom)}
+	}
+}
+
+// after is the first day still to do, of those from a day on, once a date has been passed.
+func after(passed, from calendar.Date) calendar.Date {
+	if passed == catalog.Never {
+		return passed
+	}
+	return max(from, passed+1)
+}
+
+// passedDay is a day that a pass is through with.
+type passedDay struct {
+	date calendar.Date
+	plan daily.Plan
+}
+
+// runPass announces each day while the next is being settled, which on a small domain takes as long.
+func (p *pipeline) runPass(ctx context.Context, history daily.History, work catalog.Backlog, more func() bool, written func(calendar.Date)) error {
+	pass, left := nextPass(history, history.Horizon(p.cfg.Baseline), work)
 	group, ctx := errgroup.WithContext(ctx)
-	written := make(chan calendar.Date)
-	group.Go(func() error {
-		defer close(written)
-		return p.stage.Settle(ctx, from, func(date calendar.Date) error {
-			select {
-			case written <- date:
-				return nil
-			case <-ctx.Done():
-				return ctx.Err()
-			}
-		})
-	})
-	group.Go(func() error {
-		start := time.Now()
-		for date := range written {
-			if err := p.announce(date); err != nil {
-				return err
-			}
-			p.timed(&p.work.Settle, start)
-			start = time.Now()
-			if err := announced(date); err != nil {
-				return err
-			}
+	passed := make(chan passedDay)
+	pass.Forced = p.forced
+	pass.Passed = func(date calendar.Date, plan daily.Plan) (bool, error) {
+		select {
+		case passed <- passedDay{date, plan}:
+			return pass.Provisional || more(), nil
+		case <-ctx.Done():
+			return false, ctx.Err()
 		}
-		return nil
+	}
+	group.Go(func() error {
+		defer close(passed)
+		finished, err := p.daily.Settle(ctx, pass)
+		if finished {
+			_, err = pass.Passed(catalog.Never, daily.Plan{})
+		}
+		return err
 	})
+	group.Go(func() error { return p.follow(passed, left, written) })
 	return group.Wait()
+}
+
+// follow announces the days that a pass writes. Progress is noted now and then; after a crash the last
+// few days are simply done again.
+func (p *pipeline) follow(passed <-chan passedDay, left func(calendar.Date) catalog.Backlog, written func(calendar.Date)) error {
+	held := map[calendar.Date]string{}
+	var last calendar.Date
+	start, noted := time.Now(), time.Now()
+	for day := range passed {
+		switch day.plan.Action {
+		case daily.Hold:
+			held[day.date] = day.plan.Reason
+		case daily.Settle:
+			if err := p.announce(day.date); err != nil {
+				return err
+			}
+			held[day.date] = ""
+			p.timed(&p.work.Settle, start)
+			written(day.date)
+		}
+		last, start = day.date, time.Now()
+		if time.Since(noted) > time.Second {
+			if err := p.catalog.NoteProgress(left(last), held); err != nil {
+				return err
+			}
+			held, noted = map[calendar.Date]string{}, time.Now()
+		}
+	}
+	if last == 0 {
+		return nil
+	}
+	defer p.changes.Add(1)
+	return p.catalog.NoteProgress(left(last), held)
+}
+
+func (p *pipeline) mend(ctx context.Context, broken *daily.BrokenError) error {
+	work := catalog.NoBacklog
+	if broken.Kind != daily.State {
+		work.TallyFrom = broken.Date
+	}
+	if broken.Kind == daily.Observations {
+		work.SettleFrom = broken.Date
+		if err := p.catalog.Reopen(broken.Date); err != nil {
+			return err
+		}
+	}
+	if err := errors.Join(p.catalog.AddBacklog(work), p.daily.Discard(broken)); err != nil || broken.Kind != daily.Observations {
+		return err
+	}
+	return p.closeDay(ctx, catalog.OpenDay{Date: broken.Date}, p.daily.History(), p.daily.Workers)
 }
 
 // announce passes a new daily file on to the outbox and the alerts.
@@ -108,23 +176,6 @@ func (p *pipeline) announce(date calendar.Date) error {
 	}
 	p.evaluate(date)
 	return nil
-}
-
-func (p *pipeline) mend(ctx context.Context, broken *daily.BrokenError) error {
-	work := p.catalog.Backlog()
-	if broken.Kind != daily.State {
-		work.TallyFrom = min(work.TallyFrom, broken.Date)
-	}
-	if broken.Kind == daily.Observations {
-		work.SettleFrom = min(work.SettleFrom, broken.Date)
-		if err := p.catalog.Reopen(broken.Date); err != nil {
-			return err
-		}
-	}
-	if err := errors.Join(p.catalog.SetBacklog(work), p.stage.Discard(broken)); err != nil || broken.Kind != daily.Observations {
-		return err
-	}
-	return p.closeDay(ctx, catalog.OpenDay{Date: broken.Date}, p.stage.Workers)
 }
 
 // lastDay is the archive's last date, or one before any other.
@@ -146,7 +197,8 @@ func (p *pipeline) evaluate(date calendar.Date) {
 		}
 		return summaries, nil
 	})
-	if !p.alertsBehind.Swap(err != nil) && err != nil {
+	wasBehind := p.alertsBehind.Swap(err != nil)
+	if err != nil && !wasBehind {
 		p.log.Warn("the alerts are behind the daily files", "error", err)
 	}
 }

@@ -10,8 +10,11 @@ import (
 
 	"etd/config"
 	"etd/internal/base/calendar"
+	"etd/internal/daily"
+	"etd/internal/datadir"
 	"etd/internal/input/catalog"
 	"etd/internal/input/decoded"
+	"etd/internal/input/product"
 	"etd/internal/publish/alert"
 	"etd/internal/publish/status"
 	"etd/store"
@@ -23,9 +26,6 @@ const (
 	mostRejections = 100
 	lateAfter      = 2 * time.Hour
 )
-
-// essential is what must keep coming for a day to be whole.
-var essential = []decoded.Quantity{decoded.LST, decoded.Shortwave, decoded.Longwave}
 
 // Status reads the status of a data folder, whether or not a daemon is running on it.
 func Status(cfg *config.Config) (*status.Status, error) {
@@ -42,7 +42,7 @@ func Status(cfg *config.Config) (*status.Status, error) {
 	if s.Outbox.Depth == 0 {
 		s.Outbox.Error = ""
 	}
-	if alerts, err := alert.ReadStatus(archive.Path(alertsFile)); err == nil {
+	if alerts, err := alert.ReadStatus(datadir.Dir(cfg.Data).Alerts()); err == nil {
 		s.Alerts = alerts
 	}
 	return s, nil
@@ -54,8 +54,8 @@ func (p *pipeline) snapshot() *status.Status {
 	s.ReadArchive(p.folder.Archive)
 	for _, date := range []*calendar.Date{s.FirstDay, s.LastDay} {
 		if date != nil {
-			header, err := p.stage.Header(*date)
-			s.Outdated = s.Outdated || (err == nil && header.Method != p.stage.Method())
+			facts, _ := p.daily.Facts(*date, daily.History{})
+			s.Outdated = s.Outdated || facts.Outdated || facts.Observation != nil && facts.File != nil && !facts.File.Current
 		}
 	}
 	s.Rejected, s.RejectedFiles = p.rejected()
@@ -64,14 +64,14 @@ func (p *pipeline) snapshot() *status.Status {
 		s.HeldDays = append(s.HeldDays, status.HeldDay{Date: date, Reason: held[date]})
 	}
 	newest := p.newestInputs()
-	newestImage := max(newest[decoded.LST], newest[decoded.Shortwave], newest[decoded.Longwave])
+	newestImage := max(newest[product.LST], newest[product.Shortwave], newest[product.Longwave])
 	for _, day := range p.catalog.OpenDays() {
 		if begin, _ := decoded.Span(p.cfg.Domain, day.Date); begin <= newestImage {
 			s.OpenDays++
 		}
 	}
 	from := newestImage - int64(gapWindow.Seconds())
-	recent := p.catalog.Pieces(decoded.Stamp{Time: from}.Date()-1, decoded.Stamp{Time: newestImage}.Date())
+	recent := p.catalog.Pieces(decoded.OfADay, decoded.Stamp{Time: from}.Date()-1, decoded.Stamp{Time: newestImage}.Date())
 	for _, q := range slices.Sorted(maps.Keys(newest)) {
 		in := status.Input{Product: string(q), Newest: time.Unix(newest[q], 0).UTC()}
 		if slices.Contains(essential, q) {
@@ -97,7 +97,7 @@ func (p *pipeline) freshen(s *status.Status) {
 	}
 }
 
-func (p *pipeline) newestInputs() map[decoded.Quantity]int64 {
+func (p *pipeline) newestInputs() map[product.Quantity]int64 {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	return maps.Clone(p.newest)
@@ -118,24 +118,9 @@ func (p *pipeline) rejected() (latest []catalog.Rejection, total int) {
 	return latest, total - len(gone)
 }
 
-// stepOf is the commonest interval between times, which are in order.
-func stepOf(times []int64, fallback int64) (step int64) {
-	counts := map[int64]int{}
-	for i := 1; i < len(times); i++ {
-		counts[times[i]-times[i-1]]++
-	}
-	step = fallback
-	for _, candidate := range []int64{600, 900, 1800} {
-		if counts[candidate] > counts[step] {
-			step = candidate
-		}
-	}
-	return step
-}
-
 // gaps finds the slots that are missing between times, from a time on.
 func gaps(times []int64, from int64) (gaps []status.Gap, missing int) {
-	step := stepOf(times, 900)
+	step := stepOf(times)
 	for i := 1; i < len(times); i++ {
 		if first, last := times[i-1]+step, times[i]-step; first <= last && last >= from {
 			gaps = append(gaps, status.Gap{First: time.Unix(first, 0).UTC(), Last: time.Unix(last, 0).UTC()})
@@ -147,20 +132,24 @@ func gaps(times []int64, from int64) (gaps []status.Gap, missing int) {
 
 // Arrivals tells what became of each slot of a UTC date.
 func (d *Daemon) Arrivals(date calendar.Date) (all []status.Arrivals) {
-	pieces, newest := d.catalog.Pieces(date, date), d.newestInputs()
+	pieces := slices.Concat(d.catalog.Pieces(decoded.OfADay, date, date), d.catalog.Pieces(decoded.OfWeeks, date, date))
+	newest := d.newestInputs()
 	rejections, _ := d.catalog.Rejections(10 * mostRejections)
-	for _, q := range []decoded.Quantity{decoded.LST, decoded.AllSkyLST, decoded.Shortwave, decoded.Longwave, decoded.Albedo, decoded.LAI, decoded.FVC, decoded.FAPAR} {
+	for _, q := range product.Quantities(func(t *product.Traits) bool {
+		return t.Pace == product.Imaged || t.CarriedAs != "" && t.Composite == nil
+	}) {
 		if newest[q] == 0 && !slices.Contains(essential, q) {
 			continue
 		}
 		step, patience := int64(86400), 48*time.Hour
-		if q.Traits().Pace == decoded.Imaged {
-			step, patience = stepOf(slotTimes(pieces, q), 900), lateAfter
+		if q.Traits().Pace == product.Imaged {
+			step, patience = stepOf(slotTimes(pieces, q)), lateAfter
 		}
 		a := status.Arrivals{Product: string(q), StepMinutes: int(step / 60), Slots: make([]status.Arrival, 86400/step)}
 		at := func(s decoded.Stamp) *status.Arrival { return &a.Slots[(s.Time-date.Time().Unix())/step] }
 		for i := range a.Slots {
-			if a.Slots[i] = status.Missing; d.now().Sub(date.Time().Add(time.Duration(int64(i)*step)*time.Second)) < patience {
+			a.Slots[i] = status.Missing
+			if d.now().Sub(date.Time().Add(time.Duration(int64(i)*step)*time.Second)) < patience {
 				a.Slots[i] = status.Due
 			}
 		}

@@ -9,8 +9,6 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"syscall"
-	"time"
 
 	"etd/internal/base/calendar"
 	"etd/internal/base/durable"
@@ -20,9 +18,10 @@ import (
 
 // formatVersion covers everything in the folder. A release that changes any stored form raises it,
 // and migrates older folders in Open.
-const formatVersion = 1
+const formatVersion = 2
 
-const manifestName = "etd.json"
+// notEmpty fills the files that only need to exist, since tools that tidy up remove empty ones.
+const notEmpty = "etd needs this file.\n"
 
 type manifest struct {
 	Version int         `json:"version"`
@@ -60,25 +59,26 @@ func Open(dir string, domain grid.Domain, shard bool) (f *Folder, err error) {
 		}
 	}()
 	f = &Folder{lock: lock}
-	if f.Archive, err = adopt(dir, domain); err != nil {
+	f.Archive, err = adopt(dir, domain)
+	if err != nil {
 		return nil, err
 	}
-	scratch := filepath.Join(dir, "scratch")
 	if !shard {
-		if err := errors.Join(os.RemoveAll(scratch), clearLeftovers(dir)); err != nil {
+		if err := f.dir.ClearLeftovers(); err != nil {
 			return nil, err
 		}
 	}
-	if err := os.MkdirAll(scratch, 0o755); err != nil {
+	f.Scratch, err = os.MkdirTemp(dir, datadir.ScratchPrefix)
+	if err != nil {
 		return nil, err
 	}
-	if f.Scratch, err = os.MkdirTemp(scratch, ""); err != nil {
-		return nil, err
-	}
-	return f, nil
+	return f, os.WriteFile(filepath.Join(f.Scratch, "in-use"), []byte(notEmpty), 0o644)
 }
 
-// adopt checks the folder against the domain, and writes the manifest if it has none that can be read.
+// adopt checks the folder against the domain, and brings it to today's format.
+//
+// Format 2 has more in its headers than format 1, whose files it reads as they are. Tallies and states name
+// their method, so the old ones are made again from the observations.
 func adopt(dir string, domain grid.Domain) (*Archive, error) {
 	archive, err := OpenArchive(dir)
 	if errors.Is(err, fs.ErrNotExist) {
@@ -90,20 +90,26 @@ func adopt(dir string, domain grid.Domain) (*Archive, error) {
 	if err := archive.CheckDomain(domain); err != nil {
 		return nil, err
 	}
-	if _, err := readManifest(dir); err == nil {
+	if m, err := readManifest(dir); err == nil && m.Version == formatVersion {
 		return archive, nil
 	}
+	if waiting := archive.Outbox().Items(); len(waiting) > 0 { // format 1 left them empty
+		if err := archive.Outbox().Add(waiting...); err != nil {
+			return nil, err
+		}
+	}
 	text, _ := json.MarshalIndent(manifest{formatVersion, domain}, "", "  ")
-	return archive, durable.WriteFile(filepath.Join(dir, manifestName), append(text, '\n'))
+	return archive, durable.WriteFile(archive.dir.Manifest(), append(text, '\n'))
 }
 
 func readManifest(dir string) (m manifest, err error) {
-	text, err := os.ReadFile(filepath.Join(dir, manifestName))
+	path := datadir.Dir(dir).Manifest()
+	text, err := os.ReadFile(path)
 	if err != nil {
 		return m, err
 	}
 	if json.Unmarshal(text, &m) != nil || m.Version < 1 || m.Domain.Cells() < 1 {
-		return m, fmt.Errorf("%s is damaged: %w", manifestName, fs.ErrNotExist)
+		return m, fmt.Errorf("%s is damaged: %w", path, fs.ErrNotExist)
 	}
 	return m, nil
 }
@@ -117,66 +123,17 @@ func (a *Archive) CheckDomain(domain grid.Domain) error {
 		ErrOtherDomain, a.dir, a.Domain, domain)
 }
 
-// takeLock waits a moment, for a process that is dying or one that only looked.
-func takeLock(dir string, shared bool) (*os.File, error) {
-	lock, err := os.OpenFile(filepath.Join(dir, "lock"), os.O_RDWR|os.O_CREATE, 0o644)
-	if err != nil {
-		return nil, err
-	}
-	how := syscall.LOCK_EX
-	if shared {
-		how = syscall.LOCK_SH
-	}
-	for deadline := time.Now().Add(time.Second); ; time.Sleep(20 * time.Millisecond) {
-		err = syscall.Flock(int(lock.Fd()), how|syscall.LOCK_NB)
-		if !errors.Is(err, syscall.EWOULDBLOCK) || time.Now().After(deadline) {
-			break
-		}
-	}
-	switch {
-	case err == nil, shared && errors.Is(err, syscall.ENOSYS): // some cluster file systems have no locks
-		return lock, nil
-	case errors.Is(err, syscall.EWOULDBLOCK):
-		err = fmt.Errorf("%s is locked: %w; stop that one first, or give this one its own `data` folder", dir, ErrBusy)
-	default:
-		err = fmt.Errorf("locking %s: %w", dir, err)
-	}
-	_ = lock.Close()
-	return nil, err
-}
-
-// InUse reports whether a daemon or a backfill has the data folder now.
-func (a *Archive) InUse() bool {
-	lock, err := os.Open(a.Path("lock"))
-	if err != nil {
-		return false
-	}
-	defer lock.Close()
-	return errors.Is(syscall.Flock(int(lock.Fd()), syscall.LOCK_SH|syscall.LOCK_NB), syscall.EWOULDBLOCK)
-}
-
-// clearLeftovers removes what a crash left half written.
-func clearLeftovers(dir string) error {
-	return filepath.WalkDir(dir, func(path string, entry fs.DirEntry, _ error) error {
-		if entry != nil && durable.IsTemp(entry.Name()) {
-			return os.Remove(path)
-		}
-		return nil
-	})
-}
-
 // Close removes the temporary files and lets the folder go.
 func (f *Folder) Close() error { return errors.Join(os.RemoveAll(f.Scratch), f.lock.Close()) }
 
 // Archive is a data folder opened for reading, which needs no lock: every file appears whole or not at all.
 type Archive struct {
 	Domain grid.Domain
-	dir    string
-	daily  datadir.Shelf
+	dir    datadir.Dir
 }
 
 func newArchive(dir string, domain grid.Domain) *Archive {
-	return &Archive{Domain: domain, dir: dir, daily: datadir.Shelf{Dir: filepath.Join(dir, "daily"), Prefix: "etd_", Suffix: ".nc"}}
+	return &Archive{Domain: domain, dir: datadir.Dir(dir)}
 }
 
 // OpenArchive opens a data folder for reading. The error matches fs.ErrNotExist if nothing was stored yet.
@@ -200,7 +157,8 @@ func recoverArchive(dir string) (*Archive, error) {
 	for _, date := range a.Dates() {
 		if day, err := a.Day(date); err == nil {
 			a.Domain, err = day.domain()
-			if day.Close(); err == nil {
+			day.Close()
+			if err == nil {
 				return a, nil
 			}
 		}
@@ -218,14 +176,14 @@ func (noArchive) Is(target error) bool { return target == fs.ErrNotExist }
 
 // Path is that of a file or folder in the data folder.
 func (a *Archive) Path(elem ...string) string {
-	return filepath.Join(append([]string{a.dir}, elem...)...)
+	return filepath.Join(append([]string{string(a.dir)}, elem...)...)
 }
 
 // Dates lists the days that have a daily file, in order.
-func (a *Archive) Dates() []calendar.Date { return a.daily.Dates() }
+func (a *Archive) Dates() []calendar.Date { return a.dir.Daily().Dates() }
 
 // Has reports whether a day has a daily file.
-func (a *Archive) Has(date calendar.Date) bool { return a.daily.Has(date) }
+func (a *Archive) Has(date calendar.Date) bool { return a.dir.Daily().Has(date) }
 
 // DailyPath is where a day's file is, or will be.
-func (a *Archive) DailyPath(date calendar.Date) string { return a.daily.Path(date) }
+func (a *Archive) DailyPath(date calendar.Date) string { return a.dir.Daily().Path(date) }

@@ -15,7 +15,7 @@ import (
 	"etd/internal/base/durable"
 )
 
-// Outbox lists the days whose points InfluxDB has yet to get. It holds an empty file for each day and
+// Outbox lists the days whose points InfluxDB has yet to get. It holds a file for each day and
 // measurement, not the points, which are made from the archive when they are sent. So it cannot be
 // corrupt, cannot send what has since been corrected, and never outgrows the archive's list of days.
 // Several processes may use it at once.
@@ -31,7 +31,7 @@ type Item struct {
 const sendingSuffix = ".sending"
 
 // Outbox returns the data folder's outbox.
-func (a *Archive) Outbox() Outbox { return Outbox{a.Path("outbox")} }
+func (a *Archive) Outbox() Outbox { return Outbox{a.dir.Outbox()} }
 
 func (o Outbox) path(item Item) string {
 	return filepath.Join(o.dir, item.Date.String()+"."+item.Measurement)
@@ -43,7 +43,7 @@ func (o Outbox) Add(items ...Item) error {
 		return err
 	}
 	for _, item := range items {
-		if err := os.WriteFile(o.path(item), nil, 0o644); err != nil {
+		if err := os.WriteFile(o.path(item), []byte(notEmpty), 0o644); err != nil {
 			return err
 		}
 	}
@@ -55,7 +55,7 @@ func (o Outbox) Items() (items []Item) {
 	entries, _ := os.ReadDir(o.dir)
 	for _, entry := range slices.Backward(entries) {
 		day, measurement, _ := strings.Cut(strings.TrimSuffix(entry.Name(), sendingSuffix), ".")
-		if date, err := calendar.Parse(day); err == nil && measurement != "" {
+		if date, err := calendar.Parse(day); err == nil && strings.HasPrefix(measurement, "et_") {
 			items = append(items, Item{date, measurement})
 		}
 	}

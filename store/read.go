@@ -32,7 +32,8 @@ type Day struct {
 func (a *Archive) Day(date calendar.Date) (*Day, error) {
 	d := &Day{path: a.DailyPath(date)}
 	var err error
-	if d.file, err = os.Open(d.path); err != nil {
+	d.file, err = os.Open(d.path)
+	if err != nil {
 		return nil, err
 	}
 	info, err := d.file.Stat()
@@ -135,7 +136,8 @@ func read[T float32 | float64](d *Day, name string, w grid.Window, dst []T, stor
 		return err
 	}
 	uniform, fill, scale := true, T(valueFill), 1.0
-	if dst[0] = fill; v != nil {
+	dst[0] = fill
+	if v != nil {
 		attributes, err := v.Attributes()
 		if err != nil {
 			return err
@@ -148,7 +150,8 @@ func read[T float32 | float64](d *Day, name string, w grid.Window, dst []T, stor
 		}
 		reader := v.NewReader()
 		defer reader.Close()
-		if uniform, err = stored(reader, []int{0, w.Row, w.Col}, []int{1, w.Rows, w.Cols}, dst); err != nil {
+		uniform, err = stored(reader, []int{0, w.Row, w.Col}, []int{1, w.Rows, w.Cols}, dst)
+		if err != nil {
 			return err
 		}
 	}
@@ -157,7 +160,8 @@ func read[T float32 | float64](d *Day, name string, w grid.Window, dst []T, stor
 		if uniform {
 			code = first
 		}
-		if dst[i] = T(float64(code) * scale); code == fill {
+		dst[i] = T(float64(code) * scale)
+		if code == fill {
 			dst[i] = T(math.NaN())
 		}
 	}

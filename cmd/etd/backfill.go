@@ -35,13 +35,20 @@ func (c *backfillCmd) Run(a *app) error {
 	var end func()
 	options.Progress, end = a.progress()
 	r, err := pipeline.Backfill(a.ctx, cfg, a.log, options)
-	if end(); a.ctx.Err() != nil {
+	end()
+	if a.ctx.Err() != nil {
 		return errors.New("stopped; run it again to go on from here")
 	} else if err != nil {
 		return err
 	}
 	a.log.Info("backfill done", "files", r.Files, "rejected", r.Rejected, "days_observed", r.Observed, "days_written", r.Written,
 		"days_waiting", r.Waiting, "days_held", r.Held, "seconds", time.Since(start).Round(100*time.Millisecond).Seconds())
+	for _, s := range r.Lacking {
+		a.log.Warn(fmt.Sprintf("%d of %d days have %s", s.Days, r.Archived, s.Advice))
+	}
+	if r.Held > 0 {
+		a.log.Warn(fmt.Sprintf("%d days were kept as they were; `etd status` says why", r.Held))
+	}
 	if options.Shards == 0 && r.Archived == 0 {
 		a.log.Warn("no day could be made: a day needs images of the domain from between 06:00 and 18:00 local time; see `etd status`")
 	}

@@ -7,7 +7,6 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"time"
 
 	"golang.org/x/sys/unix"
 
@@ -67,9 +66,6 @@ func (c *checkCmd) Run(a *app) error {
 	}
 	if cfg.Influx.URL != "" {
 		report("InfluxDB", checkInflux(a.ctx, cfg.Influx))
-	}
-	if year := time.Now().Year(); cfg.Baseline.Last >= year {
-		warnings = append(warnings, "esi.baseline includes this year, so every new day rewrites the whole archive; end it with last year")
 	}
 	for _, warning := range warnings {
 		a.log.Warn(warning)

@@ -7,6 +7,7 @@ import (
 	"etd/internal/base/calendar"
 	"etd/internal/input/decoded"
 	"etd/internal/input/fetch"
+	"etd/internal/input/product"
 )
 
 func init() {
@@ -46,7 +47,7 @@ func (c *fetchCmd) Run(a *app) error {
 	first, last := c.days()
 	begin, _ := decoded.Span(cfg.Domain, first)
 	_, finish := decoded.Span(cfg.Domain, min(last, calendar.Of(time.Now())))
-	from, until := time.Unix(begin, 0).Add(-decoded.Imaged.Margin()), time.Unix(finish, 0).Add(decoded.Imaged.Margin())
+	from, until := time.Unix(begin, 0).Add(-decoded.Margin(product.Imaged)), time.Unix(finish, 0).Add(decoded.Margin(product.Imaged))
 	report, err := fetcher.Run(a.ctx, from, until, progress)
 	end()
 	if a.log.Info("fetch done", "files", report); err != nil {

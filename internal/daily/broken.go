@@ -30,17 +30,17 @@ func (e *BrokenError) Error() string { return e.Cause.Error() }
 func (e *BrokenError) Unwrap() error { return e.Cause }
 
 // Lost reports whether the file is damaged or gone, rather than out of reach for the moment.
-func (e *BrokenError) Lost() bool {
-	return tilefile.IsDamaged(e.Cause) || errors.Is(e.Cause, fs.ErrNotExist)
-}
+func (e *BrokenError) Lost() bool { return isLost(e.Cause) }
+
+func isLost(err error) bool { return tilefile.IsDamaged(err) || errors.Is(err, fs.ErrNotExist) }
 
 // Discard removes a broken file, so that it can be made again.
 func (r *Runner) Discard(e *BrokenError) error {
 	switch e.Kind {
 	case Observations:
-		return r.Observed().Remove(e.Date)
+		return r.dir.Observed().Remove(e.Date)
 	case Tallies:
-		return r.tallies().Remove(e.Date)
+		return r.dir.Tallies().Remove(e.Date)
 	}
-	return r.states().Remove(e.Date)
+	return r.dir.States().Remove(e.Date)
 }

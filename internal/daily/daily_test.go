@@ -14,6 +14,7 @@ import (
 	"etd/internal/base/calendar"
 	"etd/internal/base/durable"
 	"etd/internal/base/variable"
+	"etd/internal/datadir"
 	"etd/internal/geo/grid"
 	"etd/internal/science/cell"
 	"etd/internal/science/drought"
@@ -49,21 +50,27 @@ const summerDays = 70
 
 func summer(year int) calendar.Date { return calendar.New(year, time.June, 20) }
 
-func observeSummers(t *testing.T, r *Runner, wrap func(Inputs) Inputs, years ...int) {
+func observeSummers(t *testing.T, r *Runner, wrap func(Tiles) Tiles, years ...int) {
 	island := simulate.NewIsland(r.Folder.Domain)
 	for _, year := range years {
 		for date := summer(year); date < summer(year)+summerDays; date++ {
-			must(t, r.Observe(t.Context(), date, Provenance{}, func() Inputs { return wrap(island.Day(date)) }))
+			_, err := r.Observe(t.Context(), date, Provenance{}, func() Tiles { return wrap(island.Day(date)) })
+			must(t, err)
 		}
 	}
 }
 
-func asIs(in Inputs) Inputs { return in }
+func asIs(in Tiles) Tiles { return in }
 
 func settleFrom(t *testing.T, r *Runner, from calendar.Date) {
-	nothing := func(calendar.Date) error { return nil }
-	must(t, r.Tally(t.Context(), from, nothing))
-	must(t, r.Settle(t.Context(), from, nothing))
+	pass := Pass{
+		History: r.History(), TallyFrom: from, WriteFrom: from, Forced: func(calendar.Date) bool { return false },
+		Passed: func(calendar.Date, Plan) (bool, error) { return true, nil },
+	}
+	for _, pass.TallyOnly = range []bool{true, false} {
+		_, err := r.Settle(t.Context(), pass)
+		must(t, err)
+	}
 }
 
 func note(t *testing.T, r *Runner, date calendar.Date, name string) string {
@@ -75,7 +82,7 @@ func note(t *testing.T, r *Runner, date calendar.Date, name string) string {
 
 // `etd site` works the indices out from a plain series; the archive does it from stored tallies.
 func TestArchiveGivesTheIndicesOfAPlainSeries(t *testing.T) {
-	for _, baseline := range []drought.Baseline{{}, {First: 2022, Last: 2025}} {
+	for _, baseline := range []drought.Baseline{{}, {First: 2021, Last: 2024}} {
 		r := newRunner(t, inland, config.Config{Baseline: baseline})
 		observeSummers(t, r, asIs, 2021, 2022, 2023, 2024, 2025)
 		settleFrom(t, r, 0)
@@ -100,38 +107,38 @@ func TestArchiveGivesTheIndicesOfAPlainSeries(t *testing.T) {
 		if esi := series.Values[last][column("esi_4w")]; !(esi < -1) {
 			t.Errorf("baseline %s: the drought has an ESI of %v", baseline, esi)
 		}
-		wantYears := map[bool]string{true: "2021 2022 2023 2024", false: "2022 2023 2024 2025"}[baseline.First == 0]
-		if years := note(t, r, series.Dates[last], NoteBaselineYears); years != wantYears || note(t, r, series.Dates[last], NoteESIWarning) != "" {
+		wantYears := "2021 2022 2023 2024"
+		if years := note(t, r, series.Dates[last], datadir.NoteBaselineYears); years != wantYears || note(t, r, series.Dates[last], datadir.NoteESIWarning) != "" {
 			t.Errorf("baseline %s: the years are recorded as %q, or there is a warning", baseline, years)
 		}
-		if why := note(t, r, summer(2023)+40, NoteESIMissing); strings.Contains(why, "has it in 2") != (baseline.First == 0) {
+		if why := note(t, r, summer(2023)+40, datadir.NoteESIMissing); strings.Contains(why, "has it in 2") != (baseline.First == 0) {
 			t.Errorf("baseline %s: the third summer says %q", baseline, why)
 		}
 	}
 }
 
-type windy struct{ Inputs }
+type windy struct{ Tiles }
 
-func (w windy) Input(i int, in *cell.Input) bool {
-	land := w.Inputs.Input(i, in)
+func (w windy) Input(i int, in *cell.Input) (bool, error) {
+	land, err := w.Tiles.Input(i, in)
 	in.Weather.WindMS = diurnal.Series{StartHour: -1, StepHours: 1, Values: slices.Repeat([]float64{6}, 27)}
-	return land
+	return land, err
 }
 
 func TestChangesSinceTheBaselineAreWarnedOf(t *testing.T) {
 	r := newRunner(t, inland, config.Config{})
 	observeSummers(t, r, asIs, 2020, 2021, 2022)
-	observeSummers(t, r, func(in Inputs) Inputs { return windy{in} }, 2023)
+	observeSummers(t, r, func(in Tiles) Tiles { return windy{in} }, 2023)
 	settleFrom(t, r, 0)
 	end := summer(2023) + summerDays - 1
-	if warning := note(t, r, end, NoteESIWarning); !strings.Contains(warning, "without weather") || strings.Contains(warning, "%") {
+	if warning := note(t, r, end, datadir.NoteESIWarning); !strings.Contains(warning, "without weather") || strings.Contains(warning, "%") {
 		t.Errorf("after weather arrived: %q", warning)
 	}
 	r, err := NewRunner(t.Context(), r.Folder, &config.Config{Surface: config.Surface{Elevation: config.Property{Value: new(900.0)}}}, func() {})
 	must(t, err)
 	observeSummers(t, r, asIs, 2023)
-	settleFrom(t, r, summer(2023))
-	if warning := note(t, r, end, NoteESIWarning); !strings.Contains(warning, "other settings") || strings.Contains(warning, "weather") || strings.Contains(warning, "%") {
+	settleFrom(t, r, 0)
+	if warning := note(t, r, end, datadir.NoteESIWarning); !strings.Contains(warning, "other settings") || strings.Contains(warning, "weather") || strings.Contains(warning, "%") {
 		t.Errorf("after the settings changed: %q", warning)
 	}
 }
@@ -140,7 +147,7 @@ func TestReplayFromAThinnedStateGivesTheSameFiles(t *testing.T) {
 	r := newRunner(t, inland, config.Config{})
 	observeSummers(t, r, asIs, 2024)
 	settleFrom(t, r, 0)
-	if states := len(r.states().Dates()); states > recentStates+summerDays/stateSpacingDay+2 {
+	if states := len(r.dir.States().Dates()); states > recentStates+summerDays/stateSpacingDays+2 {
 		t.Errorf("%d states are kept for %d days", states, summerDays)
 	}
 	path := r.Folder.DailyPath(summer(2024) + summerDays - 1)
@@ -170,7 +177,7 @@ func TestOtherModelsNeverSpoilADayThatCannotBeObservedAgain(t *testing.T) {
 	et, alexi := read("et"), read("et_alexi")
 	r, err := NewRunner(t.Context(), r.Folder, &config.Config{Models: cell.Settings{Ensemble: []string{"sebs", "dtd"}}}, func() {})
 	must(t, err)
-	if settleFrom(t, r, date); read("et") != et {
+	if settleFrom(t, r, 0); read("et") != et {
 		t.Errorf("et went from %v to %v", et, read("et"))
 	}
 	// With no file to keep, the columns that the observations do have are found by name.

@@ -1,6 +1,7 @@
 package daily
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -13,146 +14,125 @@ import (
 	"etd/internal/datadir"
 	"etd/internal/format/tilefile"
 	"etd/internal/input/decoded"
+	"etd/internal/input/product"
 	"etd/internal/science/cell"
 	"etd/internal/science/drought"
 	"etd/store"
 )
 
-// What the cells remember is stored after every day, and then thinned out. A late file replays the
-// observations from the last state before it, a month's worth at most.
-const (
-	recentStates    = 3
-	stateSpacingDay = 32
-)
-
-func (r *Runner) states() datadir.Shelf { return r.shelf("state", ".state") }
-
-type stateHeader struct {
-	Columns []string `json:"columns"`
-}
-
-// More notes of a daily file.
-const (
-	NoteInputLayers = "etd_input_layers" // how many maps the day was made from
-	NoteSimulated   = "simulated"
-)
-
-// Settle writes the daily files from a day on, calling done after each. The tallies must be up to date.
-func (r *Runner) Settle(ctx context.Context, from calendar.Date, done func(calendar.Date) error) error {
-	observed, states := r.Observed().Dates(), r.states().Dates()
-	for len(states) > 0 && states[len(states)-1] >= from {
-		if err := r.states().Remove(states[len(states)-1]); err != nil {
-			return err
-		}
-		states = states[:len(states)-1]
-	}
-	if len(observed) == 0 || observed[len(observed)-1] < from {
-		return nil
-	}
-	start := calendar.Date(math.MinInt32)
-	if len(states) > 0 {
-		start = states[len(states)-1] + 1
-	}
-	workers := make([]settler, r.Workers)
-	for _, date := range datadir.Between(observed, start, math.MaxInt32) {
-		if err := r.settleDay(ctx, date, observed, states, date >= from, workers); err != nil {
-			return err
-		}
-		states = append(states, date)
-		if old := len(states) - 1 - recentStates; old > 0 && states[old]/stateSpacingDay == states[old-1]/stateSpacingDay {
-			if err := r.states().Remove(states[old]); err != nil {
-				return err
-			}
-			states = slices.Delete(states, old, old+1)
-		}
-		if date >= from {
-			if err := done(date); err != nil {
-				return err
-			}
-		}
-	}
-	return nil
-}
-
 // settling is one day in the making.
 type settling struct {
-	*Runner
+	*passing
 	date       calendar.Date
 	day        *observed
 	comparison *comparison
 	variables  []variable.Info
-	references []int // columns of day
+	besides    []product.Quantity // those that the day has
 
 	stateDate   calendar.Date
 	stateIn     *tilefile.Reader
 	stateStored []int
 	stateOut    *tilefile.Writer
-	daily       *store.DayWriter // nil in a replay
+	tallyOut    *tilefile.Writer // nil if the day's tally is sound
+	daily       *store.DayWriter // nil if its daily file stays
 }
 
-func (r *Runner) settleDay(ctx context.Context, date calendar.Date, observed, states []calendar.Date, write bool, workers []settler) (err error) {
-	s := &settling{Runner: r, date: date, variables: slices.Concat(r.Engine.Variables(), drought.Variables())}
-	if s.day, err = r.openObserved(date); err != nil {
-		return err
+func (p *passing) settleDay(ctx context.Context, date calendar.Date, states []calendar.Date) (plan Plan, err error) {
+	s := &settling{passing: p, date: date, variables: slices.Concat(p.Engine.Variables(), drought.Variables())}
+	s.day, err = p.openObserved(date)
+	if err != nil {
+		return plan, err
 	}
 	defer s.day.file.Close()
-	// Observations made for other models would give a poorer day than the one that stands.
-	if slices.Contains(s.day.stored, -1) && r.Folder.Has(date) {
-		write = false
-	}
-	for _, info := range references {
-		if column := slices.Index(s.day.Columns, info.Name); column >= 0 {
-			s.variables, s.references = append(s.variables, info), append(s.references, column)
+	for _, q := range besides {
+		if slices.Contains(s.day.Columns, q.Traits().Beside.Name) {
+			s.variables, s.besides = append(s.variables, *q.Traits().Beside), append(s.besides, q)
 		}
 	}
-	if s.comparison, err = r.openComparison(date, observed); err != nil {
-		return err
+	s.comparison, err = p.openComparison(date, &s.day.Observation)
+	if err != nil {
+		return plan, err
 	}
 	defer s.comparison.close()
 
 	var before stateHeader
 	if len(states) > 0 {
 		s.stateDate = states[len(states)-1]
-		if s.stateIn, err = tilefile.Open(r.states().Path(s.stateDate), &before); err != nil {
-			return &BrokenError{s.stateDate, State, err}
+		s.stateIn, err = tilefile.Open(p.dir.States().Path(s.stateDate), &before)
+		if err != nil {
+			return plan, &BrokenError{s.stateDate, State, err}
 		}
 		defer s.stateIn.Close()
 	}
-	after := stateHeader{slices.Concat(r.Engine.StateColumns(), drought.StateColumns())}
+	after := stateHeader{p.Method(), slices.Concat(p.Engine.StateColumns(), drought.StateColumns())}
 	s.stateStored = matchColumns(after.Columns, before.Columns)
-	if s.stateOut, err = tilefile.Create(r.states().Path(date)); err != nil {
+	plan = s.plan()
+	return plan, s.write(ctx, plan, after)
+}
+
+func (s *settling) plan() Plan {
+	if s.TallyOnly || s.date < s.WriteFrom {
+		return Plan{Action: Keep}
+	}
+	facts := s.facts(s.date, &s.day.Observation, s.Pass.History)
+	facts.Force = s.Forced(s.date)
+	if facts.File != nil {
+		// A provisional file that lacks part of its baseline is better than none, but not than the one that stands.
+		facts.File.Current = s.comparison.partial
+	}
+	return Decide(facts)
+}
+
+func (s *settling) write(ctx context.Context, plan Plan, state stateHeader) (err error) {
+	s.stateOut, err = tilefile.Create(s.dir.States().Path(s.date))
+	if err != nil {
 		return err
 	}
 	defer s.stateOut.Discard()
-	if write {
-		if s.daily, err = r.Folder.CreateDay(date, s.variables, s.notes()); err != nil {
+	if s.date >= s.TallyFrom {
+		s.tallyOut, err = tilefile.Create(s.dir.Tallies().Path(s.date))
+		if err != nil {
+			return err
+		}
+		defer s.tallyOut.Discard()
+	}
+	if plan.Action == Settle {
+		s.daily, err = s.Folder.CreateDay(s.date, s.variables, s.notes())
+		if err != nil {
 			return err
 		}
 		defer s.daily.Discard()
 	}
-	err = parallel.Each(ctx, r.Folder.Domain.Tiles(), r.Workers, func(worker, tile int) error {
-		r.Beat()
-		return workers[worker].settleTile(s, tile)
+	err = parallel.Each(ctx, s.Folder.Domain.Tiles(), s.Workers, func(worker, tile int) error {
+		s.Beat()
+		return s.workers[worker].settleTile(s, tile)
 	})
-	if err == nil && write {
+	if err == nil && s.tallyOut != nil {
+		err = s.tallyOut.Commit(s.comparison.today.tallyHeader, true)
+	}
+	if err == nil && s.daily != nil {
 		err = s.daily.Commit()
 	}
 	if err != nil {
 		return err
 	}
-	return s.stateOut.Commit(after, true)
+	return s.stateOut.Commit(state, true)
 }
 
 func (s *settling) notes() [][2]string {
-	notes := [][2]string{{"etd_method", s.day.Method}, {NoteInputLayers, strconv.Itoa(s.day.Sources.Count())}}
+	notes := [][2]string{{datadir.NoteMethod, s.methodOf(&s.day.Observation)}, {datadir.NoteInputLayers, strconv.Itoa(s.day.Sources.Count())}}
+	if len(s.day.Lacking) > 0 {
+		notes = append(notes, [2]string{datadir.NoteLacking, shortagesNote(s.day.Lacking)})
+	}
 	if s.day.Simulated {
-		notes = append(notes, [2]string{NoteSimulated, "SIMULATED by etd demo. These are not observations."})
+		notes = append(notes, [2]string{datadir.NoteSimulated, "SIMULATED by etd demo. These are not observations."})
 	}
 	return append(notes, s.comparison.notes(s.Baseline)...)
 }
 
 // settler is one worker's buffers.
 type settler struct {
+	cells          *cell.Settler
 	records, codes []int16
 	bits           []uint32
 	state          []float32
@@ -162,20 +142,24 @@ type settler struct {
 
 func (w *settler) settleTile(s *settling, tile int) (err error) {
 	cells := s.Folder.Domain.Tile(tile).Cells()
-	if w.records, err = s.day.records(tile, cells, w.records); err != nil {
+	w.records, err = s.day.records(tile, cells, w.records)
+	if err != nil {
 		return &BrokenError{s.date, Observations, err}
 	}
+	w.comparison.comparison = s.comparison
 	var values []float64
-	if len(w.records) > 0 || slices.ContainsFunc(s.stateStored, func(column int) bool { return s.stateIn.Has(tile, column) }) {
+	hasState := slices.ContainsFunc(s.stateStored, func(column int) bool { return s.stateIn.Has(tile, column) })
+	if len(w.records) > 0 || hasState || s.comparison.yesterday.has(tile) {
 		if err := w.readState(s, tile, cells); err != nil {
 			return &BrokenError{s.stateDate, State, err}
 		}
-		if len(w.records) > 0 {
-			if values, err = w.settleCells(s, tile, cells); err != nil {
-				return err
-			}
+		if err := w.comparison.load(tile, cells); err != nil {
+			return err
 		}
-		if err := w.writeState(s, tile); err != nil {
+		if len(w.records) > 0 {
+			values, err = w.settleCells(s, tile, cells)
+		}
+		if err := cmp.Or(err, w.writeState(s, tile), w.comparison.writeToday(s.tallyOut, tile)); err != nil {
 			return err
 		}
 	}
@@ -186,9 +170,8 @@ func (w *settler) settleTile(s *settling, tile int) (err error) {
 }
 
 func (w *settler) settleCells(s *settling, tile, cells int) ([]float64, error) {
-	w.comparison.comparison = s.comparison
-	if err := w.comparison.load(tile, cells); err != nil {
-		return nil, err
+	if w.cells == nil {
+		w.cells = s.Engine.NewSettler()
 	}
 	recordWidth, stateWidth, width := len(s.day.stored), len(s.stateStored), len(s.variables)
 	ownState, ownValues := len(s.Engine.StateColumns()), len(s.Engine.Variables())
@@ -200,19 +183,21 @@ func (w *settler) settleCells(s *settling, tile, cells int) ([]float64, error) {
 			buffer.Fill(values, math.NaN())
 			continue
 		}
-		s.Engine.Settle(s.date, w.records[i*recordWidth:][:recordWidth], state[:ownState], values[:ownValues])
-		w.comparison.indices(i, state[ownState:], values[ownValues:width-len(s.references)])
+		sample := w.cells.Settle(s.date, w.records[i*recordWidth:][:recordWidth], state[:ownState], values[:ownValues])
+		w.comparison.indices(i, sample, state[ownState:], values[ownValues:width-len(s.besides)])
 	}
 	w.codes = buffer.Sized(w.codes, cells)
-	for n, column := range s.references {
-		if _, err := s.day.file.Int16(tile, column, w.codes); err != nil {
+	for n, q := range s.besides {
+		if _, err := s.day.file.Int16(tile, slices.Index(s.day.Columns, q.Traits().Beside.Name), w.codes); err != nil {
 			return nil, &BrokenError{s.date, Observations, err}
 		}
+		perUnit := q.Traits().PerUnit
 		for i, code := range w.codes {
-			value := &w.values[(i+1)*width-len(s.references)+n]
-			if *value = math.NaN(); code > decoded.Cloud && isLand(i) {
-				*value = float64(code) / decoded.DMET.Traits().PerUnit
+			value := math.NaN()
+			if code > decoded.Cloud && isLand(i) {
+				value = float64(code) / perUnit
 			}
+			w.values[(i+1)*width-len(s.besides)+n] = value
 		}
 	}
 	return w.values, nil

@@ -11,6 +11,7 @@ import (
 	"etd/config"
 	"etd/ingest"
 	"etd/internal/base/buffer"
+	"etd/internal/datadir"
 	"etd/internal/format/tilefile"
 	"etd/internal/input/decoded"
 	"etd/internal/science/cell"
@@ -61,7 +62,7 @@ func (l *surfaceLayer) load(ctx context.Context, folder *store.Folder, kind inge
 	if err != nil {
 		return err
 	}
-	path := folder.Path("surface", l.name+".tiles")
+	path := datadir.Dir(folder.Path()).Surface(l.name)
 	if l.raster, err = tilefile.Open(path, &l.header); err == nil && l.header.Source == source && l.whole(folder) {
 		return nil
 	}

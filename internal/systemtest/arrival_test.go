@@ -169,8 +169,9 @@ func foldersMovedIn(r *trial) {
 	d.awaitDays(scenarioDays)
 	// The watches must follow a folder that is renamed.
 	must(r.t, os.Rename(filepath.Join(r.drop, "incoming"), filepath.Join(r.drop, "2024")))
-	observed := d.status().Work.Observe.Count
-	d.awaitStatus("the renamed files", func(s status.Status) bool { return s.Idle && s.Work.Observe.Count > observed })
+	// A file that is then seen to be foreign shows that the folder has been listed under its new name.
+	writeFile(r.t, filepath.Join(r.drop, "2024", "07", "05", "notes.txt"), []byte("not data"))
+	d.awaitStatus("the renamed folder", func(s status.Status) bool { return s.Idle && s.RejectedFiles == 1 })
 	r.deliver(later)
 	r.endsClean(d)
 }

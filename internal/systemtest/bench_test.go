@@ -221,16 +221,20 @@ func BenchmarkTenTimesTheBaseline(b *testing.B) {
 		defer folder.Close()
 		runner, err := daily.NewRunner(b.Context(), folder, cfg, func() {})
 		must(b, err)
-		island, nothing := simulate.NewIsland(cfg.Domain), func(calendar.Date) error { return nil }
+		island := simulate.NewIsland(cfg.Domain)
 		var start time.Time
 		for year := 2024 - years; year <= 2024; year++ {
 			june := calendar.New(year, time.June, 1)
 			for date := june; date < june+30; date++ {
-				must(b, runner.Observe(b.Context(), date, daily.Provenance{}, func() daily.Inputs { return island.Day(date) }))
+				_, err := runner.Observe(b.Context(), date, daily.Provenance{}, func() daily.Tiles { return island.Day(date) })
+				must(b, err)
 			}
 			start = time.Now()
-			must(b, runner.Tally(b.Context(), june, nothing))
-			must(b, runner.Settle(b.Context(), june, nothing))
+			_, err := runner.Settle(b.Context(), daily.Pass{
+				History: runner.History(), TallyFrom: june, WriteFrom: june, Forced: func(calendar.Date) bool { return false },
+				Passed: func(calendar.Date, daily.Plan) (bool, error) { return true, nil },
+			})
+			must(b, err)
 		}
 		return time.Since(start).Seconds()
 	}

@@ -122,6 +122,7 @@ func TestTowerSpringThroughTheDaemon(t *testing.T) {
 	}
 	checkOtherReaders(t, filepath.Join(in.data, "daily", "2017", "etd_20170515.nc"), got["2017-05-15"])
 
+	t.Run("hourly files agree", func(t *testing.T) { hourlyFilesAgree(t, in, got) })
 	t.Run("native HDF5 agrees", func(t *testing.T) {
 		native, _ := towerDrop(t, "2017-04-07", "--format", "hdf5")
 		native.etd("backfill")
@@ -169,5 +170,36 @@ func TestTowerWithoutWeatherFlagsWhatItAssumes(t *testing.T) {
 		if q := int(values["quality"]); q&airEstimated == 0 || q&windAssumed == 0 {
 			t.Errorf("%s: quality %b does not own up to the missing weather", date, q)
 		}
+	}
+}
+
+// Otherwise a baseline of hourly files would fake an anomaly in live days.
+func hourlyFilesAgree(t *testing.T, in *installation, want table) {
+	hourly := install(t)
+	settings, _ := os.ReadFile(in.settingsPath())
+	_, rest, _ := strings.Cut(string(settings), "\n")
+	rest, _, _ = strings.Cut(rest, "[influx]")
+	hourly.configure(rest)
+	for name, content := range tree(in.drop) {
+		if !strings.Contains(name, "LSASAF") || strings.HasSuffix(name, "00.nc") {
+			writeFile(t, filepath.Join(hourly.drop, name), content)
+		}
+	}
+	hourly.etd("backfill")
+	got := hourly.series(towerLat, towerLon)
+	meanFPET := func(days table) (sum, count float64) {
+		for _, day := range days {
+			if v, clear := day["fpet"]; clear {
+				sum, count = sum+v, count+1
+			}
+		}
+		return sum / count, count
+	}
+	cover, rms, _ := got.against(want, "et", everyDay)
+	sparse, sparseDays := meanFPET(got)
+	dense, denseDays := meanFPET(want)
+	t.Logf("et differs by %.3f mm rms; mean fpet is %.3f on %.0f days, against %.3f on %.0f", rms, sparse, sparseDays, dense, denseDays)
+	if cover < 1 || rms > 0.25 || math.Abs(sparse-dense) > 0.02 {
+		t.Error("they are too far apart")
 	}
 }

@@ -12,6 +12,7 @@ import (
 	"etd/internal/format/tilefile"
 	"etd/internal/geo/grid"
 	"etd/internal/input/decoded"
+	"etd/internal/input/product"
 	"etd/internal/science/cell"
 )
 
@@ -53,7 +54,7 @@ func (w *world) add(code int16, layers ...decoded.Layer) {
 // scans are temperatures from one hour UTC until before another.
 func scans(stream decoded.Stream, fromHour, toHour int) (layers []decoded.Layer) {
 	for minute := fromHour * 60; minute < toHour*60; minute += stream.StepMinutes {
-		layers = append(layers, decoded.Layer{Stamp: decoded.Stamp{Quantity: decoded.LST, Time: date.Time().Unix() + int64(minute)*60}, Stream: stream})
+		layers = append(layers, decoded.Layer{Stamp: decoded.Stamp{Quantity: product.LST, Time: date.Time().Unix() + int64(minute)*60}, Stream: stream})
 	}
 	return layers
 }
@@ -64,7 +65,12 @@ func (w *world) input(seed uint64) (*Tile, cell.Input) {
 	rand.New(rand.NewPCG(seed, 0)).Shuffle(len(files), func(i, j int) { files[i], files[j] = files[j], files[i] })
 	tile, in := NewDay(w.domain, date, files).NewTile(), cell.Input{ElevationM: math.NaN()}
 	land, err := tile.Load(0)
-	if w.check(err); !land || !tile.Input(0, &in) {
+	w.check(err)
+	if land {
+		land, err = tile.Input(0, &in)
+	}
+	w.check(err)
+	if !land {
 		w.t.Fatal("the cell is not land")
 	}
 	return tile, in
@@ -144,14 +150,14 @@ func TestASeriesSpansTheSolarDayAtEveryLongitude(t *testing.T) {
 }
 
 func TestVegetationIsTheNewestAndThenTheNearest(t *testing.T) {
-	lai := func(q decoded.Quantity, daysAgo calendar.Date, satelliteLonDeg float64) decoded.Layer {
+	lai := func(q product.Quantity, daysAgo calendar.Date, satelliteLonDeg float64) decoded.Layer {
 		return decoded.Layer{Stamp: decoded.Stamp{Quantity: q, Time: (date - daysAgo).Time().Unix()}, Stream: decoded.Stream{SatelliteLonDeg: satelliteLonDeg}}
 	}
 	w := newWorld(t, 40)
-	w.add(9000, lai(decoded.LAI, -1, 45.5), lai(decoded.LAI, 3, 45.5), lai(decoded.ModisLAI, 0, 0))
-	w.add(decoded.Missing, lai(decoded.LAI, 0, 45.5))
-	w.add(1000, lai(decoded.LAI, 1, 0))
-	w.add(2000, lai(decoded.LAI, 1, 45.5))
+	w.add(9000, lai(product.LAI, -1, 45.5), lai(product.LAI, 3, 45.5), lai(product.ModisLAI, 0, 0))
+	w.add(decoded.Missing, lai(product.LAI, 0, 45.5))
+	w.add(1000, lai(product.LAI, 1, 0))
+	w.add(2000, lai(product.LAI, 1, 45.5))
 	for seed := range uint64(8) {
 		if _, in := w.input(seed); in.LAI != 2 {
 			t.Errorf("LAI is %g, want yesterday's from IODC", in.LAI)

@@ -8,6 +8,9 @@ import (
 	"etd/internal/base/buffer"
 	"etd/internal/geo/grid"
 	"etd/internal/input/decoded"
+	"etd/internal/input/product"
+	"etd/internal/science/cell"
+	"etd/internal/science/physics"
 )
 
 // latest is the newest value of a dated quantity in each cell of the tile in hand.
@@ -19,10 +22,46 @@ type latest struct {
 	from    []*decoded.Layer // where each code came from
 }
 
-func newLatest(d *Day, q decoded.Quantity) latest {
-	layers := slices.Clone(d.layers[q])
+// newLatest takes either the layers that are fresh on the day, or those that are carried to it.
+func newLatest(d *Day, q product.Quantity, carried bool) *latest {
+	layers := slices.DeleteFunc(slices.Clone(d.layers[q]), func(l layer) bool { return l.CarriesTo(d.date) != carried })
 	slices.SortStableFunc(layers, func(a, b layer) int { return cmp.Compare(b.Time, a.Time) })
-	return latest{layers: layers, perUnit: q.Traits().PerUnit, screen: q.Traits().ValidDays == decoded.LongestValidDays}
+	return &latest{layers: layers, perUnit: q.Traits().PerUnit, screen: q.Traits().Composite != nil}
+}
+
+// surface is the latest of every dated quantity.
+type surface struct {
+	all map[product.Quantity]*latest
+	// These are looked up once, since they are read for every cell.
+	albedo, emissivity, lai, fvc, fapar, modisNDVI, modisLAI, modisFPAR *latest
+}
+
+func newSurface(d *Day, carried bool) surface {
+	all := map[product.Quantity]*latest{}
+	for _, q := range product.Quantities(func(t *product.Traits) bool { return t.Pace == product.Dated }) {
+		all[q] = newLatest(d, q, carried)
+	}
+	return surface{
+		all: all, albedo: all[product.Albedo], emissivity: all[product.Emissivity],
+		lai: all[product.LAI], fvc: all[product.FVC], fapar: all[product.FAPAR],
+		modisNDVI: all[product.ModisNDVI], modisLAI: all[product.ModisLAI], modisFPAR: all[product.ModisFPAR],
+	}
+}
+
+func (s *surface) load(domain grid.Domain, tile int, scratch []int16) error {
+	for _, v := range s.all {
+		if err := v.load(domain, tile, scratch); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// vegetation fills in a cell's, and reports whether there is any.
+func (s *surface) vegetation(i int, in *cell.Input) (found bool) {
+	in.LAI, in.FAPAR = physics.Or(s.lai.value(i), s.modisLAI.value(i)), physics.Or(s.fapar.value(i), s.modisFPAR.value(i))
+	in.FVC, in.NDVI = s.fvc.value(i), s.modisNDVI.value(i)
+	return !math.IsNaN(in.LAI) || !math.IsNaN(in.FAPAR) || !math.IsNaN(in.FVC) || !math.IsNaN(in.NDVI)
 }
 
 // dipShare is the fall from one MODIS composite to the next that is put down to cloud.
@@ -54,7 +93,8 @@ func (v *latest) load(domain grid.Domain, tile int, scratch []int16) error {
 			switch code, holder := scratch[i], v.from[i]; {
 			case code <= decoded.Cloud:
 			case v.codes[i] == decoded.Missing:
-				if v.codes[i], v.from[i] = code, l.Layer; !v.screen {
+				v.codes[i], v.from[i] = code, l.Layer
+				if !v.screen {
 					open--
 				}
 			case holder == nil: // already screened

@@ -1,4 +1,4 @@
-// Package assemble joins a day's slot files into each cell's input. Where sources overlap, the choice
+// Package assemble joins a day's decoded files into each cell's input. Where sources overlap, the choice
 // among them depends only on what they are, never on when they came.
 package assemble
 
@@ -7,14 +7,16 @@ import (
 	"fmt"
 	"maps"
 	"math"
+	"path/filepath"
 	"slices"
 
 	"etd/internal/base/calendar"
 	"etd/internal/geo/grid"
 	"etd/internal/input/decoded"
+	"etd/internal/input/product"
 )
 
-// layer is one column of one slot file.
+// layer is one column of one decoded file.
 type layer struct {
 	*decoded.Layer
 	file   *decoded.File
@@ -36,11 +38,12 @@ func preferred(a, b layer) int {
 		return 0
 	}
 	return cmp.Or(
-		cmp.Compare(a.LeadSeconds, b.LeadSeconds), // an analysis before a forecast, a new run before an old
+		cmp.Compare(a.file.Piece.Digest, b.file.Piece.Digest), // one of many copies stands for a timeless layer, so its dates say nothing
+		cmp.Compare(a.LeadSeconds, b.LeadSeconds),             // an analysis before a forecast, a new run before an old
 		cmp.Compare(coarseness(a), coarseness(b)),
 		cmp.Compare(b.Issued, a.Issued),
 		cmp.Compare(b.file.Piece.ModifiedNs, a.file.Piece.ModifiedNs),
-		cmp.Compare(b.file.Piece.Path, a.file.Piece.Path),
+		cmp.Compare(filepath.Base(b.file.Piece.Path), filepath.Base(a.file.Piece.Path)),
 	)
 }
 
@@ -48,15 +51,15 @@ func preferred(a, b layer) int {
 type Day struct {
 	domain grid.Domain
 	date   calendar.Date
-	layers map[decoded.Quantity][]layer // by time, then preference
+	layers map[product.Quantity][]layer // by time, then preference
 }
 
 // NewDay sorts out the layers of the files, which stay the caller's to close.
 func NewDay(domain grid.Domain, date calendar.Date, files []*decoded.File) *Day {
-	d := &Day{domain: domain, date: date, layers: map[decoded.Quantity][]layer{}}
+	d := &Day{domain: domain, date: date, layers: map[product.Quantity][]layer{}}
 	for _, f := range files {
 		for i := range f.Layers {
-			if l := &f.Layers[i]; l.BearsOn(domain, date) {
+			if l := &f.Layers[i]; l.BearsOn(domain, date) || l.CarriesTo(date) {
 				d.layers[l.Quantity] = append(d.layers[l.Quantity], layer{l, f, i})
 			}
 		}
@@ -81,16 +84,17 @@ func NewDay(domain grid.Domain, date calendar.Date, files []*decoded.File) *Day 
 	return d
 }
 
-// Sources counts the distinct sources of each quantity at each time. A day made from fewer is poorer.
-type Sources map[decoded.Quantity]map[int64]int
+// Sources counts the distinct sources of each quantity at each time, leaving out what is carried. A day made from fewer is poorer.
+type Sources map[product.Quantity]map[int64]int
 
 // Sources tells what the day is made from.
 func (d *Day) Sources() Sources {
 	sources := Sources{}
 	for q, layers := range d.layers {
-		sources[q] = map[int64]int{}
 		for _, l := range layers {
-			sources[q][l.Time]++
+			if !q.Traits().Companion && !l.CarriesTo(d.date) {
+				sources.add(l.Stamp)
+			}
 		}
 	}
 	return sources
@@ -109,10 +113,31 @@ func (s Sources) Lacks(earlier Sources) (count int) {
 	return count
 }
 
-// Empty reports whether nothing but weather reaches the domain on this day.
-func (d *Day) Empty() bool {
-	for q := range d.layers {
-		if q.Traits().Pace != decoded.Modelled {
+// With returns the sources, and one more for each stamp of some pieces.
+func (s Sources) With(pieces []decoded.Piece) Sources {
+	all := Sources{}
+	for q, times := range s {
+		all[q] = maps.Clone(times)
+	}
+	for _, p := range pieces {
+		for _, stamp := range p.Stamps {
+			all.add(stamp)
+		}
+	}
+	return all
+}
+
+func (s Sources) add(stamp decoded.Stamp) {
+	if s[stamp.Quantity] == nil {
+		s[stamp.Quantity] = map[int64]int{}
+	}
+	s[stamp.Quantity][stamp.Time]++
+}
+
+// OnlyWeather reports whether nothing but weather reaches the domain.
+func (s Sources) OnlyWeather() bool {
+	for q := range s {
+		if q.Traits().Pace != product.Modelled {
 			return false
 		}
 	}
@@ -121,13 +146,13 @@ func (d *Day) Empty() bool {
 
 // Simulated reports whether any of the day's temperatures were made up by the demo.
 func (d *Day) Simulated() bool {
-	return slices.ContainsFunc(d.layers[decoded.LST], func(l layer) bool { return l.Simulated })
+	return slices.ContainsFunc(d.layers[product.LST], func(l layer) bool { return l.Simulated })
 }
 
 // Instruments names the streams that gave the day's temperatures and shortwave.
 func (d *Day) Instruments() []string {
 	names := map[string]bool{}
-	for _, q := range []decoded.Quantity{decoded.LST, decoded.Shortwave} {
+	for _, q := range []product.Quantity{product.LST, product.Shortwave} {
 		for _, l := range d.layers[q] {
 			names[fmt.Sprintf("%d-minute %s from %g E", l.Stream.StepMinutes, q, l.Stream.SatelliteLonDeg)] = true
 		}

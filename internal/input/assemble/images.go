@@ -9,6 +9,7 @@ import (
 	"etd/internal/base/buffer"
 	"etd/internal/geo/grid"
 	"etd/internal/input/decoded"
+	"etd/internal/input/product"
 )
 
 // stream is one satellite's images of one quantity, for the tile in hand.
@@ -33,7 +34,7 @@ type images struct {
 	values  []float64
 }
 
-func newImages(d *Day, q decoded.Quantity) images {
+func newImages(d *Day, q product.Quantity) images {
 	im := images{perUnit: q.Traits().PerUnit}
 	for _, l := range d.layers[q] {
 		i := slices.IndexFunc(im.streams, func(s *stream) bool { return s.Stream == l.Stream })
@@ -70,7 +71,8 @@ func anyHas(layers []layer, tile int) bool {
 func (im *images) load(tile int, begin, end int64, scratch []int16) error {
 	cells := len(scratch)
 	for _, s := range im.streams {
-		if s.empty = !anyHas(s.layers, tile); s.empty {
+		s.empty = !anyHas(s.layers, tile)
+		if s.empty {
 			continue
 		}
 		s.first = floorDiv(begin, s.stepSeconds)
@@ -134,6 +136,16 @@ func (im *images) choose(cell, cells int, lonDeg float64) *stream {
 		}
 	}
 	return chosen
+}
+
+// twin is the stream that has the same satellite and slots as another, or nil.
+func (im *images) twin(other *stream) *stream {
+	for _, s := range im.streams {
+		if !s.empty && s.Stream == other.Stream && s.stepSeconds == other.stepSeconds {
+			return s
+		}
+	}
+	return nil
 }
 
 // span gives the rows from the last sample before a midnight to the first after the next one.

@@ -9,6 +9,7 @@ import (
 	"etd/internal/base/buffer"
 	"etd/internal/geo/grid"
 	"etd/internal/input/decoded"
+	"etd/internal/input/product"
 	"etd/internal/science/cell"
 	"etd/internal/science/physics"
 )
@@ -151,11 +152,11 @@ type weather struct {
 
 func newWeather(d *Day) weather {
 	w := weather{
-		air: track{layers: d.layers[decoded.Air]}, dewPoint: track{layers: d.layers[decoded.DewPoint]},
-		windU: track{layers: d.layers[decoded.WindU]}, windV: track{layers: d.layers[decoded.WindV]},
-		pressure: track{layers: d.layers[decoded.Pressure]}, orographies: d.layers[decoded.Orography],
+		air: track{layers: d.layers[product.Air]}, dewPoint: track{layers: d.layers[product.DewPoint]},
+		windU: track{layers: d.layers[product.WindU]}, windV: track{layers: d.layers[product.WindV]},
+		pressure: track{layers: d.layers[product.Pressure]}, orographies: d.layers[product.Orography],
 	}
-	for _, l := range d.layers[decoded.AirAloft] {
+	for _, l := range d.layers[product.AirAloft] {
 		i := slices.IndexFunc(w.aloft, func(t track) bool { return t.levelHPa() == float64(l.LevelHPa) })
 		if i < 0 {
 			i, w.aloft = len(w.aloft), append(w.aloft, track{})
@@ -170,7 +171,7 @@ func (t *track) levelHPa() float64 { return float64(t.layers[0].LevelHPa) }
 
 // load reads what is needed for days that begin between two Unix times.
 func (w *weather) load(domain grid.Domain, tile int, firstMidnight, lastMidnight int64) error {
-	margin := int64(decoded.Modelled.Margin().Seconds())
+	margin := int64(decoded.Margin(product.Modelled).Seconds())
 	w.chooseOrography(tile, firstMidnight+86400/2)
 	for _, t := range []*track{&w.air, &w.dewPoint, &w.windU, &w.windV, &w.pressure, &w.orography} {
 		if err := t.load(domain, tile, firstMidnight-margin, lastMidnight+86400+margin); err != nil {

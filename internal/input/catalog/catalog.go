@@ -1,5 +1,5 @@
 // Package catalog remembers which input files have been seen, what they hold, and which days still
-// have work to do. It is an index: if it is lost, the drop folders and slot files rebuild it.
+// have work to do. It is an index: if it is lost, the drop folders and decoded files rebuild it.
 package catalog
 
 import (
@@ -8,30 +8,39 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"maps"
 	"os"
 	"runtime/debug"
+	"slices"
 	"syscall"
 	"time"
 
 	bolt "go.etcd.io/bbolt"
+	bolterrors "go.etcd.io/bbolt/errors"
 
 	"etd/internal/base/calendar"
 	"etd/internal/base/durable"
 	"etd/internal/geo/grid"
+	"etd/internal/input/decoded"
 )
 
 // The buckets. Dates in keys are big-endian, so that cursors run in date order.
 var (
-	files    = []byte("files")    // path: fileRecord
-	brief    = []byte("brief")    // date, path hash, source ID: a slot.Piece that bears on a day or two
-	lasting  = []byte("lasting")  // the same for pieces that bear on weeks
-	rejected = []byte("rejected") // serial number: Rejection
-	open     = []byte("open")     // date: serial number of the last change to its inputs
-	closed   = []byte("closed")   // date: the key of its closure
-	meta     = []byte("meta")
+	files            = []byte("files")             // path: fileRecord
+	rejected         = []byte("rejected")          // serial number: Rejection
+	open             = []byte("open")              // date: serial number of the last change to its inputs
+	closed           = []byte("closed")            // date: the key of its closure
+	heldObservations = []byte("held_observations") // date: the reason
+	heldFiles        = []byte("held_files")        // the same
+	meta             = []byte("meta")
+	// date, path hash, source ID: pieceRecord
+	pieceBuckets = map[decoded.Kind][]byte{decoded.OfADay: []byte("brief"), decoded.OfWeeks: []byte("lasting")}
+
+	allBuckets = slices.AppendSeq([][]byte{files, rejected, open, closed, heldObservations, heldFiles, meta}, maps.Values(pieceBuckets))
 )
 
-const version = 1
+// version 2 added buckets, and took the held days out of meta.
+const version = 2
 
 // Catalog is safe for concurrent use, by one process.
 type Catalog struct {
@@ -39,13 +48,16 @@ type Catalog struct {
 	domain grid.Domain
 }
 
-// Open opens or creates the catalog. One that is damaged is replaced by an empty one, and the damage returned.
+// Open opens or creates the catalog. One that is damaged is set aside for an empty one, and the damage returned.
 func Open(path string, domain grid.Domain) (c *Catalog, damage, err error) {
 	db, err := openChecked(path)
 	var errno syscall.Errno
+	if errors.Is(err, bolterrors.ErrTimeout) {
+		return nil, nil, fmt.Errorf("%s is in use by another etd", path)
+	}
 	if err != nil && !errors.As(err, &errno) {
 		damage = fmt.Errorf("%s: %w", path, err)
-		if err := os.Remove(path); err != nil && !errors.Is(err, fs.ErrNotExist) {
+		if err := os.Rename(path, path+".damaged"); err != nil && !errors.Is(err, fs.ErrNotExist) {
 			return nil, nil, err
 		}
 		db, err = openChecked(path)
@@ -69,36 +81,34 @@ func openChecked(path string) (db *bolt.DB, err error) {
 			_ = db.Close()
 		}
 	}()
-	if db, err = bolt.Open(path, 0o644, &bolt.Options{Timeout: 5 * time.Second, FreelistType: bolt.FreelistMapType, NoSync: durable.Throwaway.Load()}); err != nil {
+	db, err = bolt.Open(path, 0o644, &bolt.Options{Timeout: 5 * time.Second, FreelistType: bolt.FreelistMapType, NoSync: durable.Throwaway.Load()})
+	if err != nil {
 		return nil, err
 	}
-	whole := true
-	err = db.View(func(tx *bolt.Tx) error {
-		if whole = tx.Bucket(meta) != nil; !whole {
-			return nil
-		}
-		return verify(tx)
+	var found int
+	err = db.View(func(tx *bolt.Tx) (err error) {
+		found, err = verify(tx)
+		return err
 	})
-	if err != nil || whole {
+	if err != nil || found == version {
 		return db, err
 	}
-	return db, db.Update(func(tx *bolt.Tx) error {
-		for _, name := range [][]byte{files, brief, lasting, rejected, open, closed, meta} {
-			if _, err := tx.CreateBucketIfNotExists(name); err != nil {
-				return err
-			}
-		}
-		return put(tx.Bucket(meta), []byte("version"), version)
-	})
+	return db, db.Update(upgrade)
 }
 
 // verify visits every record, so that damage shows at start-up rather than in the middle of a day.
-func verify(tx *bolt.Tx) error {
-	var v int
-	if !get(tx.Bucket(meta), []byte("version"), &v) || v != version {
-		return fmt.Errorf("unknown version %d", v)
+// It returns the catalog's version, or 0 for a new one.
+func verify(tx *bolt.Tx) (found int, err error) {
+	if tx.Bucket(meta) == nil {
+		return 0, nil
 	}
-	for _, name := range [][]byte{files, brief, lasting, rejected, open, closed, meta} {
+	if !get(tx.Bucket(meta), []byte("version"), &found) || found > version {
+		return 0, fmt.Errorf("unknown version %d", found)
+	}
+	for _, name := range allBuckets {
+		if found < version && tx.Bucket(name) == nil {
+			continue
+		}
 		err := tx.Bucket(name).ForEach(func(_, value []byte) error {
 			if !json.Valid(value) {
 				return fmt.Errorf("damaged: a record of %s is unreadable", name)
@@ -106,10 +116,26 @@ func verify(tx *bolt.Tx) error {
 			return nil
 		})
 		if err != nil {
+			return 0, err
+		}
+	}
+	return found, nil
+}
+
+func upgrade(tx *bolt.Tx) error {
+	for _, name := range allBuckets {
+		if _, err := tx.CreateBucketIfNotExists(name); err != nil {
 			return err
 		}
 	}
-	return nil
+	var held map[calendar.Date]string
+	get(tx.Bucket(meta), []byte("held"), &held)
+	for date, reason := range held {
+		if err := setText(tx, heldObservations, date, reason); err != nil {
+			return err
+		}
+	}
+	return errors.Join(tx.Bucket(meta).Delete([]byte("held")), put(tx.Bucket(meta), []byte("version"), version))
 }
 
 // Close closes the catalog.

@@ -2,6 +2,7 @@ package catalog
 
 import (
 	"encoding/json"
+	"errors"
 	"maps"
 	"math"
 	"slices"
@@ -10,6 +11,7 @@ import (
 
 	"etd/internal/base/calendar"
 	"etd/internal/input/decoded"
+	"etd/internal/science/cell"
 )
 
 // BridgeDays is how near an image must be, on both sides, for a day to belong to the archive.
@@ -26,54 +28,62 @@ type OpenDay struct {
 
 // Closure is how a day was last closed.
 type Closure struct {
-	// Key names the observations and settings that its daily file is, or is about to be, made from.
+	// Key names the observations and the rain that its daily file is, or is about to be, made from.
 	Key string
-	// Held says why the day was kept as it was although its inputs changed.
-	Held string
+	// HeldObservation and HeldFile say why each was kept as it was, although it should be made again.
+	HeldObservation, HeldFile string
 }
 
-// Backlog is the work that follows from closed days.
+// Backlog is the settling that is still to do.
 type Backlog struct {
-	TallyFrom  calendar.Date // the earliest day whose tally is out of date
+	TallyFrom  calendar.Date // the earliest day whose tally and state are out of date
 	SettleFrom calendar.Date // the earliest day whose daily file is
+	UrgentFrom calendar.Date // the earliest of the newest days, which must not wait for the rest
 }
 
 // NoBacklog is the backlog when there is nothing to do.
-var NoBacklog = Backlog{TallyFrom: Never, SettleFrom: Never}
+var NoBacklog = Backlog{Never, Never, Never}
 
 // backlogRecord has plain numbers because Never has no spelling as a date.
-type backlogRecord struct{ TallyFrom, SettleFrom int32 }
+type backlogRecord struct{ TallyFrom, SettleFrom, UrgentFrom int32 }
 
-// touch marks the days that draw on a piece, and those that it may bring into the archive.
-func (c *Catalog) touch(tx *bolt.Tx, p decoded.Piece, touched map[calendar.Date]bool) {
-	c.touchUsers(tx, p, touched)
-	if slices.ContainsFunc(p.Stamps, func(s decoded.Stamp) bool { return s.Quantity.Traits().Pace == decoded.Imaged }) {
-		for day := p.Date - BridgeDays - 1; day <= p.Date+BridgeDays+1; day++ {
-			touched[day] = true
-		}
-	}
+// reach gathers the days that some pieces bear on.
+type reach struct {
+	days        map[calendar.Date]bool
+	first, last calendar.Date // of those that matter only to days with other inputs
 }
 
-func (c *Catalog) touchUsers(tx *bolt.Tx, p decoded.Piece, touched map[calendar.Date]bool) {
+func newReach() *reach { return &reach{days: map[calendar.Date]bool{}, first: Never} }
+
+func (c *Catalog) extend(r *reach, p decoded.Piece) {
 	for _, s := range p.Stamps {
-		if s.Time == decoded.Timeless {
-			touchAll(tx, 1, Never, touched)
+		first, last := s.Days(c.domain)
+		switch {
+		case s.Time == decoded.Timeless:
+			r.first, r.last = 1, Never
 			continue
+		case s.Kind() == decoded.OfWeeks:
+			r.first, r.last = min(r.first, first), max(r.last, first+cell.CarriedDays)
+			continue
+		case s.IsImage(): // it may bring its neighbours into the archive
+			first, last = p.Date-BridgeDays-1, p.Date+BridgeDays+1
 		}
-		for day, last := s.Days(c.domain); day <= last; day++ {
-			touched[day] = true
+		for day := first; day <= last; day++ {
+			r.days[day] = true
 		}
 	}
 }
 
-// touchAll marks the days in a range that have an input, or a neighbour that has one.
-func touchAll(tx *bolt.Tx, first, last calendar.Date, touched map[calendar.Date]bool) {
-	cursor := tx.Bucket(brief).Cursor()
-	for key, _ := cursor.Seek(dateKey(max(1, first-BridgeDays))); key != nil; key, _ = cursor.Seek(dateKey(keyDate(key) + 1)) {
-		for day := max(first, keyDate(key)-BridgeDays); day <= min(last, keyDate(key)+BridgeDays); day++ {
-			touched[day] = true
+// list adds the days in the range that have an input, or a neighbour that has one.
+func (r *reach) list(tx *bolt.Tx) []calendar.Date {
+	cursor := tx.Bucket(pieceBuckets[decoded.OfADay]).Cursor()
+	key, _ := cursor.Seek(dateKey(max(1, r.first-BridgeDays)))
+	for ; key != nil && keyDate(key)-BridgeDays <= r.last; key, _ = cursor.Seek(dateKey(keyDate(key) + 1)) {
+		for day := max(r.first, keyDate(key)-BridgeDays); day <= min(r.last, keyDate(key)+BridgeDays); day++ {
+			r.days[day] = true
 		}
 	}
+	return slices.Sorted(maps.Keys(r.days))
 }
 
 func reopen(tx *bolt.Tx, days []calendar.Date) error {
@@ -94,13 +104,11 @@ func (c *Catalog) Reopen(days ...calendar.Date) error {
 	return c.db.Update(func(tx *bolt.Tx) error { return reopen(tx, days) })
 }
 
-// DaysWithInput lists the days in a range that have an input, or a neighbour that has one, in no order.
+// DaysWithInput lists the days in a range that have an input, or a neighbour that has one, in order.
 func (c *Catalog) DaysWithInput(first, last calendar.Date) (days []calendar.Date) {
-	touched := map[calendar.Date]bool{}
-	c.view(func(tx *bolt.Tx) { touchAll(tx, first, last, touched) })
-	for day := range touched {
-		days = append(days, day)
-	}
+	r := newReach()
+	r.first, r.last = first, last
+	c.view(func(tx *bolt.Tx) { days = r.list(tx) })
 	return days
 }
 
@@ -136,8 +144,28 @@ func (c *Catalog) ClosureKey(date calendar.Date) (key string) {
 // Held maps the days that were kept as they were to the reasons.
 func (c *Catalog) Held() map[calendar.Date]string {
 	held := map[calendar.Date]string{}
-	c.view(func(tx *bolt.Tx) { get(tx.Bucket(meta), []byte("held"), &held) })
+	c.view(func(tx *bolt.Tx) {
+		for _, bucket := range [][]byte{heldObservations, heldFiles} {
+			_ = tx.Bucket(bucket).ForEach(func(key, value []byte) error {
+				var reason string
+				_ = json.Unmarshal(value, &reason) // verified at the start
+				if earlier := held[keyDate(key)]; earlier != "" {
+					reason = earlier + "; " + reason
+				}
+				held[keyDate(key)] = reason
+				return nil
+			})
+		}
+	})
 	return held
+}
+
+// setText removes the record if the text is empty.
+func setText(tx *bolt.Tx, bucket []byte, date calendar.Date, text string) error {
+	if text == "" {
+		return tx.Bucket(bucket).Delete(dateKey(date))
+	}
+	return put(tx.Bucket(bucket), dateKey(date), text)
 }
 
 // CloseDay records a closure together with the work that follows from it. The day stays open if its
@@ -151,21 +179,11 @@ func (c *Catalog) CloseDay(day OpenDay, closure Closure, work Backlog) error {
 				return err
 			}
 		}
-		held := map[calendar.Date]string{}
-		if get(tx.Bucket(meta), []byte("held"), &held); held[day.Date] != closure.Held {
-			held[day.Date] = closure.Held
-			maps.DeleteFunc(held, func(_ calendar.Date, reason string) bool { return reason == "" })
-			if err := put(tx.Bucket(meta), []byte("held"), held); err != nil {
-				return err
-			}
-		}
-		if closure.Key != "" {
-			if err := put(tx.Bucket(closed), dateKey(day.Date), closure.Key); err != nil {
-				return err
-			}
-		}
-		old := backlog(tx)
-		return putBacklog(tx, Backlog{min(old.TallyFrom, work.TallyFrom), min(old.SettleFrom, work.SettleFrom)})
+		return errors.Join(
+			setText(tx, closed, day.Date, closure.Key),
+			setText(tx, heldObservations, day.Date, closure.HeldObservation),
+			setText(tx, heldFiles, day.Date, closure.HeldFile),
+			addBacklog(tx, work))
 	})
 }
 
@@ -175,17 +193,60 @@ func (c *Catalog) Backlog() (work Backlog) {
 	return work
 }
 
-// SetBacklog records the work outstanding.
-func (c *Catalog) SetBacklog(work Backlog) error {
-	return c.db.Update(func(tx *bolt.Tx) error { return putBacklog(tx, work) })
+// AddBacklog adds to the work outstanding.
+func (c *Catalog) AddBacklog(work Backlog) error {
+	return c.db.Update(func(tx *bolt.Tx) error { return addBacklog(tx, work) })
+}
+
+// NoteProgress records what is left to settle, and for each day passed why its daily file was held, or "".
+func (c *Catalog) NoteProgress(left Backlog, passed map[calendar.Date]string) error {
+	return c.db.Update(func(tx *bolt.Tx) error {
+		for date, reason := range passed {
+			if err := setText(tx, heldFiles, date, reason); err != nil {
+				return err
+			}
+		}
+		return putBacklog(tx, left)
+	})
+}
+
+// Basis is what bears on the settling of every day.
+type Basis struct {
+	Method string
+	// Horizon is the last day that earlier days are compared with, or 0.
+	Horizon int32
+}
+
+// Rebase adds the work that follows from a change of the basis.
+func (c *Catalog) Rebase(now Basis) error {
+	var was Basis
+	c.view(func(tx *bolt.Tx) { get(tx.Bucket(meta), []byte("basis"), &was) })
+	if now == was {
+		return nil
+	}
+	work := NoBacklog
+	if now.Method != was.Method {
+		work.TallyFrom = 0
+	}
+	if now.Horizon > was.Horizon {
+		work.SettleFrom = 0
+	}
+	return c.db.Update(func(tx *bolt.Tx) error {
+		return errors.Join(put(tx.Bucket(meta), []byte("basis"), now), addBacklog(tx, work))
+	})
 }
 
 func backlog(tx *bolt.Tx) Backlog {
-	record := backlogRecord{int32(Never), int32(Never)}
+	record := backlogRecord{int32(Never), int32(Never), int32(Never)}
 	get(tx.Bucket(meta), []byte("backlog"), &record)
-	return Backlog{calendar.Date(record.TallyFrom), calendar.Date(record.SettleFrom)}
+	return Backlog{calendar.Date(record.TallyFrom), calendar.Date(record.SettleFrom), calendar.Date(record.UrgentFrom)}
+}
+
+func addBacklog(tx *bolt.Tx, work Backlog) error {
+	old := backlog(tx)
+	return putBacklog(tx, Backlog{min(old.TallyFrom, work.TallyFrom), min(old.SettleFrom, work.SettleFrom), min(old.UrgentFrom, work.UrgentFrom)})
 }
 
 func putBacklog(tx *bolt.Tx, work Backlog) error {
-	return put(tx.Bucket(meta), []byte("backlog"), backlogRecord{int32(work.TallyFrom), int32(work.SettleFrom)})
+	return put(tx.Bucket(meta), []byte("backlog"), backlogRecord{int32(work.TallyFrom), int32(work.SettleFrom), int32(work.UrgentFrom)})
 }

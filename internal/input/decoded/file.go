@@ -5,11 +5,13 @@ import (
 	"encoding/hex"
 	"fmt"
 	"math"
+	"path/filepath"
 	"slices"
 
 	"etd/internal/base/calendar"
 	"etd/internal/format/tilefile"
 	"etd/internal/geo/grid"
+	"etd/internal/input/product"
 )
 
 // Source is one version of an input file.
@@ -19,7 +21,7 @@ type Source struct {
 	ModifiedNs int64  `json:"modified_ns"`
 }
 
-// Piece is what one source holds for one UTC date: usually a single slot. It is the unit of decoding,
+// Piece is what one source holds for one UTC date: usually a single layer. It is the unit of decoding,
 // so a year of weather in one file is read a day at a time.
 type Piece struct {
 	Source
@@ -27,23 +29,52 @@ type Piece struct {
 	Stamps []Stamp       `json:"stamps"`
 	// ByName is true if the file has not been opened, and so may hold other dates as well.
 	ByName bool `json:"by_name,omitempty"`
+	// Digest is that of a timeless piece's values. Every forecast run brings the same orography again.
+	Digest string `json:"digest,omitempty"`
 }
 
-// ID tells the pieces of one date apart.
+// ID tells the versions of all files apart.
 func (s Source) ID() string {
 	sum := sha256.Sum256(fmt.Appendf(nil, "%d %d %s", s.Bytes, s.ModifiedNs, s.Path))
 	return hex.EncodeToString(sum[:10])
 }
 
 // Has reports whether the piece holds a quantity.
-func (p Piece) Has(q Quantity) bool {
+func (p Piece) Has(q product.Quantity) bool {
 	return slices.ContainsFunc(p.Stamps, func(s Stamp) bool { return s.Quantity == q })
 }
 
-// Lasting reports whether days well after the piece's date draw on it.
-func (p Piece) Lasting() bool {
-	return slices.ContainsFunc(p.Stamps, func(s Stamp) bool { return s.Quantity.Traits().ValidDays > 0 })
+// HasImage reports whether the piece holds one of the satellite's scans.
+func (p Piece) HasImage() bool { return slices.ContainsFunc(p.Stamps, Stamp.IsImage) }
+
+// Identity stays the same when a file is moved to another folder, and changes when it is written again.
+func (p Piece) Identity() string {
+	if p.Digest != "" {
+		return p.Digest
+	}
+	sum := sha256.Sum256(fmt.Appendf(nil, "%d %d %d %s %s", p.Date, p.Bytes, p.ModifiedNs, p.Stamps[0].Quantity, filepath.Base(p.Path)))
+	return hex.EncodeToString(sum[:10])
 }
+
+// Kind sorts pieces by how long they matter.
+type Kind string
+
+// The kinds. Their names end those of the folders of decoded files.
+const (
+	OfADay  Kind = ""       // images and weather, which bear on a day or two
+	OfWeeks Kind = ".dated" // vegetation and the like
+)
+
+// Kind is that of the pieces which may hold the stamp.
+func (s Stamp) Kind() Kind {
+	if s.Quantity.Traits().FreshDays > 0 {
+		return OfWeeks
+	}
+	return OfADay
+}
+
+// Kind is that of all the piece's stamps.
+func (p Piece) Kind() Kind { return p.Stamps[0].Kind() }
 
 // Stream is a run of images that may be joined into one curve: one instrument at one position and step.
 type Stream struct {
@@ -51,7 +82,7 @@ type Stream struct {
 	StepMinutes     int     `json:"step"` // 0 for dated products and weather
 }
 
-// Layer describes one column of a slot file.
+// Layer describes one column of a decoded file.
 type Layer struct {
 	Stamp
 	Stream    Stream `json:"stream"`
@@ -67,19 +98,19 @@ type Layer struct {
 	LeadSeconds int64    `json:"lead_s,omitempty"` // of a forecast
 }
 
-// Header is the header of a slot file.
+// Header is the header of a decoded file.
 type Header struct {
 	Piece  Piece   `json:"piece"`
 	Layers []Layer `json:"layers"`
 }
 
-// File is an open slot file: a decoded piece.
+// File is an open decoded file: a decoded piece.
 type File struct {
 	Header
 	*tilefile.Reader
 }
 
-// Open opens a slot file.
+// Open opens a decoded file.
 func Open(path string) (*File, error) {
 	var f File
 	var err error
@@ -105,7 +136,7 @@ func (l *Lattice) Row(latDeg float64) float64 { return (l.NorthDeg - latDeg) / l
 // Col is the fractional column of a longitude.
 func (l *Lattice) Col(lonDeg float64) float64 { return (lonDeg - l.WestDeg) / l.LonStepDeg }
 
-// Around is the window of nodes that surround a tile: what a slot file stores for that tile.
+// Around is the window of nodes that surround a tile: what a decoded file stores for that tile.
 func (l *Lattice) Around(domain grid.Domain, tile int) grid.Window {
 	w := domain.Tile(tile)
 	span := func(from, to float64, nodes int) (first, count int) {

@@ -49,7 +49,7 @@ func (r Report) String() string {
 // Fetcher mirrors one server. Its runs take turns.
 type Fetcher struct {
 	settings  Settings
-	products  []product
+	products  []edition
 	base      *url.URL
 	client    *http.Client
 	firstWait time.Duration
@@ -136,11 +136,11 @@ func (f *Fetcher) Run(ctx context.Context, from, to time.Time, progress func(Rep
 // Lacking names the products of which the folder has no file at all for a span, as when a product did not exist yet.
 func (f *Fetcher) Lacking(from, to time.Time) (names []string) {
 	for _, p := range f.products {
-		found := slices.ContainsFunc(batches(f.settings, []product{p}, from, to), func(b batch) bool {
+		found := slices.ContainsFunc(batches(f.settings, []edition{p}, from, to), func(b batch) bool {
 			return len(takeStock(filepath.Join(f.settings.Folder, b.dir))) > 0
 		})
 		if !found {
-			names = append(names, p.folder)
+			names = append(names, p.Folder)
 		}
 	}
 	return names

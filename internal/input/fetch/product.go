@@ -1,48 +1,41 @@
 package fetch
 
 import (
+	"cmp"
 	"fmt"
 	"path"
 	"regexp"
 	"slices"
 	"time"
+
+	"etd/internal/input/product"
 )
 
 const (
 	daily    = 24 * time.Hour
 	tenDaily = 10 * daily // on the 5th, 15th and 25th
 	stamp    = "200601021504"
-	mtgLST   = "MTLST"
 )
 
-type product struct {
-	folder, token string
-	step          time.Duration
+type edition struct {
+	product.Edition
+	step            time.Duration
+	thirdGeneration bool
 }
 
-var products = []product{
-	{"MLST", "LST", 15 * time.Minute},
-	{"MLSTv2", "MLSTv2", 15 * time.Minute},
-	{"MLST-AS", "MLST-AS", 30 * time.Minute},
-	{"MLST-ASv2", "MLST-ASv2", 30 * time.Minute},
-	{mtgLST, mtgLST, 10 * time.Minute},
-	{"MDSSFTD", "MDSSFTD", 15 * time.Minute},
-	{"MDSLF", "DSLF", 30 * time.Minute},
-	{"MDAL", "ALBEDO", daily},
-	{"MDALv2", "ALBEDOv2", daily},
-	{"MTAL", "ALBEDO-D10", tenDaily},
-	{"MTALv2", "ALBEDO-D10v2", tenDaily},
-	{"MDFVC", "FVC", daily},
-	{"MDLAI", "LAI", daily},
-	{"MDFAPAR", "FAPAR", daily},
-	{"MTFVC", "FVC-D10", tenDaily},
-	{"MTLAI", "LAI-D10", tenDaily},
-	{"MTFAPAR", "FAPAR-D10", tenDaily},
-	{"MEM", "EMMAPS", daily},
-	{"MDMET", "DMET", daily},
-	{"MDMETv3", "DMETv3", daily},
-	{"METREF", "METREF", daily},
-}
+// editions lists what the data server has.
+var editions = func() (all []edition) {
+	for _, p := range product.All {
+		for _, e := range p.Editions {
+			step := cmp.Or(time.Duration(p.StepMinutes)*time.Minute, daily)
+			if product.IsTenDay(e.Token) {
+				step = tenDaily
+			}
+			all = append(all, edition{Edition: e, step: step, thirdGeneration: p == product.ThirdGenerationLST})
+		}
+	}
+	return all
+}()
 
 var regions = map[string]string{"MSG": "MSG-Disk", "MSG-IODC": "IODC-Disk"}
 
@@ -54,7 +47,7 @@ type batch struct {
 }
 
 // batches lists, oldest day first, the slots before to, starting with the one in force at from.
-func batches(s Settings, products []product, from, to time.Time) (all []batch) {
+func batches(s Settings, products []edition, from, to time.Time) (all []batch) {
 	for _, p := range products {
 		for at := p.slotAt(from.UTC()); at.Before(to); at = p.slotAt(at.Add(p.step + p.step/5)) {
 			dir, name := p.locate(s, at)
@@ -70,7 +63,7 @@ func batches(s Settings, products []product, from, to time.Time) (all []batch) {
 }
 
 // slotAt is the last slot at or before t.
-func (p product) slotAt(t time.Time) time.Time {
+func (p edition) slotAt(t time.Time) time.Time {
 	t = t.Truncate(min(p.step, daily))
 	for p.step == tenDaily && t.Day()%10 != 5 {
 		t = t.Add(-daily)
@@ -78,13 +71,13 @@ func (p product) slotAt(t time.Time) time.Time {
 	return t
 }
 
-func (p product) locate(s Settings, at time.Time) (dir, name string) {
+func (p edition) locate(s Settings, at time.Time) (dir, name string) {
 	date := at.Format("2006/01/02")
-	if p.folder == mtgLST {
-		return path.Join("MTG", p.folder, "NATIVE", date), "LSA-007_MTG_MTLST_MTG-FD_" + at.Format(stamp) + ".nc"
+	if p.thirdGeneration {
+		return path.Join("MTG", p.Folder, "NATIVE", date), "LSA-007_MTG_MTLST_MTG-FD_" + at.Format(stamp) + ".nc"
 	}
-	name = fmt.Sprintf("LSASAF_%s_%s_%s_%s", s.Satellite, p.token, regions[s.Satellite], at.Format(stamp))
-	if dir = path.Join(s.Satellite, p.folder, s.Format, date); s.Format == "HDF5" {
+	name = fmt.Sprintf("LSASAF_%s_%s_%s_%s", s.Satellite, p.Token, regions[s.Satellite], at.Format(stamp))
+	if dir = path.Join(s.Satellite, p.Folder, s.Format, date); s.Format == "HDF5" {
 		return dir, "HDF5_" + name
 	}
 	return dir, "NETCDF4_" + name + ".nc"

@@ -28,8 +28,6 @@ const (
 	maxHours           = 24 * 60
 )
 
-var defaultProducts = []string{"MLST", "MDSSFTD", "MDSLF", "MDALv2", "MDFVC", "MDLAI", "MDFAPAR"}
-
 // Settings is the [fetch] table. A zero field takes its default.
 type Settings struct {
 	URL          string   `toml:"url"` // of the folder that holds MSG, MSG-IODC and MTG
@@ -51,7 +49,11 @@ func (s Settings) withDefaults() Settings {
 	s.Format = strings.ToUpper(cmp.Or(s.Format, defaultFormat))
 	s.Connections, s.Hours = cmp.Or(s.Connections, defaultConnections), cmp.Or(s.Hours, defaultHours)
 	if len(s.Products) == 0 {
-		s.Products = defaultProducts
+		for _, e := range editions {
+			if e.Default {
+				s.Products = append(s.Products, e.Folder)
+			}
+		}
 	}
 	return s
 }
@@ -100,18 +102,18 @@ func (s Settings) Cron() (cron.Schedule, error) {
 }
 
 // products takes a product by its server folder or by its token in file names.
-func (s Settings) products() (chosen []product, err error) {
+func (s Settings) products() (chosen []edition, err error) {
 	for _, name := range s.Products {
-		i := slices.IndexFunc(products, func(p product) bool { return strings.EqualFold(name, p.folder) || strings.EqualFold(name, p.token) })
+		i := slices.IndexFunc(editions, func(p edition) bool { return strings.EqualFold(name, p.Folder) || strings.EqualFold(name, p.Token) })
 		if i < 0 {
 			var known []string
-			for _, p := range products {
-				known = append(known, p.folder)
+			for _, p := range editions {
+				known = append(known, p.Folder)
 			}
 			return nil, fmt.Errorf("fetch.products: there is no %q%s", name, cmp.Or(text.DidYouMean(name, known), "; choose from "+strings.Join(known, ", ")))
 		}
-		if !slices.Contains(chosen, products[i]) {
-			chosen = append(chosen, products[i])
+		if !slices.Contains(chosen, editions[i]) {
+			chosen = append(chosen, editions[i])
 		}
 	}
 	return chosen, nil

@@ -62,7 +62,7 @@ func defaultChanges(start calendar.Date, running []drought.Tally, from calendar.
 	r := review{days: map[calendar.Date]map[placeKey]place.Summary{}, firing: map[string]*Alert{}}
 	r.summaries = func(day calendar.Date) ([]place.Summary, error) {
 		var baseline []drought.Tallies
-		for _, date := range (drought.Baseline{First: 2001, Last: 2020}).Dates(day, start) {
+		for _, date := range (drought.Baseline{First: 2001, Last: 2020}).Dates(day, start, 0) {
 			baseline = append(baseline, talliesAt(date))
 		}
 		row, values := make([]float64, len(variables)), map[string]float64{}

@@ -13,7 +13,7 @@ import (
 
 	"etd/internal/base/durable"
 	"etd/internal/base/variable"
-	"etd/internal/daily"
+	"etd/internal/datadir"
 	"etd/internal/geo/grid"
 	"etd/internal/geo/projection"
 	"etd/internal/publish/picture"
@@ -79,7 +79,7 @@ func (s source) gaps(style picture.Daily, w grid.Window) ([]uint8, error) {
 func (j *Job) headings(from source, info variable.Info) (title, subtitle string) {
 	notes := from.notes(info)
 	title = fmt.Sprintf("%s, %s", capitalised(info.LongName), from.span)
-	if notes[daily.NoteSimulated] != "" {
+	if notes[datadir.NoteSimulated] != "" {
 		title = "SIMULATED: " + title
 	}
 	var remarks []string
@@ -88,14 +88,14 @@ func (j *Job) headings(from source, info variable.Info) (title, subtitle string)
 			remarks = append(remarks, capitalised(strings.TrimSuffix(text, "."))+".")
 		}
 	}
-	remark(notes[daily.NoteESIWarning])
+	remark(notes[datadir.NoteESIWarning])
 	if j.Period != Day {
 		remark(j.rule(from.span))
 	}
-	if years := strings.Fields(notes[daily.NoteBaselineYears]); len(years) > 0 {
+	if years := strings.Fields(notes[datadir.NoteBaselineYears]); len(years) > 0 {
 		remark(fmt.Sprintf("baseline of %d years, %s to %s", len(years), years[0], years[len(years)-1]))
 	}
-	remark(cmp.Or(notes[daily.NoteSimulated], "made by etd from products of the EUMETSAT LSA SAF"))
+	remark(cmp.Or(notes[datadir.NoteSimulated], "made by etd from products of the EUMETSAT LSA SAF"))
 	return title, strings.Join(remarks, " ")
 }
 

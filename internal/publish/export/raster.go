@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"etd/internal/base/variable"
-	"etd/internal/daily"
+	"etd/internal/datadir"
 	"etd/internal/geo/grid"
 	"etd/internal/science/drought"
 	"etd/store"
@@ -97,9 +97,9 @@ func (s source) note(name string) string {
 
 // notes are those of the days' that a reader of this variable must see.
 func (s source) notes(info variable.Info) map[string]string {
-	names, notes := []string{daily.NoteSimulated}, map[string]string{}
+	names, notes := []string{datadir.NoteSimulated}, map[string]string{}
 	if slices.ContainsFunc(drought.Variables(), func(v variable.Info) bool { return v.Name == info.Name }) {
-		names = append(names, daily.NoteBaselineYears, daily.NoteESIMissing, daily.NoteESIWarning)
+		names = append(names, datadir.NoteBaselineYears, datadir.NoteESIMissing, datadir.NoteESIWarning)
 	}
 	for _, name := range names {
 		if text := s.note(name); text != "" {

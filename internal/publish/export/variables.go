@@ -8,7 +8,7 @@ import (
 
 	"etd/internal/base/text"
 	"etd/internal/base/variable"
-	"etd/internal/daily"
+	"etd/internal/datadir"
 	"etd/internal/publish/picture"
 	"etd/internal/publish/place"
 	"etd/internal/science/drought"
@@ -42,7 +42,7 @@ func Style(day *store.Day, variables []variable.Info, info variable.Info) pictur
 	if found, err := Choose(variables, "quality"); err == nil {
 		quality = found[0]
 	}
-	return picture.NewDaily(info, quality, day.Note(daily.NoteESIMissing) == "")
+	return picture.NewDaily(info, quality, day.Note(datadir.NoteESIMissing) == "")
 }
 
 // RegionColumns describes the summary of a region: the variables as means, its coverage and its classes.

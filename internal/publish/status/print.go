@@ -57,6 +57,9 @@ func (s *Status) Print(out io.Writer, now time.Time) error {
 	if s.Simulated {
 		row("", "SIMULATED data")
 	}
+	list("Lacking", len(s.Lacking), func(i int) string {
+		return fmt.Sprintf("%d of the last %d days have %s", s.Lacking[i].Days, min(s.Days, 7), s.Lacking[i].Advice)
+	})
 	list("Held", len(s.HeldDays), func(i int) string { return fmt.Sprintf("%s: %s", s.HeldDays[i].Date, s.HeldDays[i].Reason) })
 	optional("ESI baseline", s.ESI.BaselineYears)
 	optional("No ESI", s.ESI.Missing)

@@ -4,12 +4,15 @@ package status
 
 import (
 	"encoding/json"
+	"maps"
 	"os"
+	"slices"
 	"time"
 
 	"etd/internal/base/calendar"
 	"etd/internal/base/durable"
 	"etd/internal/daily"
+	"etd/internal/datadir"
 	"etd/internal/input/catalog"
 	"etd/internal/publish/alert"
 	"etd/store"
@@ -32,6 +35,8 @@ type Status struct {
 	Days     int            `json:"days"`
 	OpenDays int            `json:"open_days"` // begun, and not closed since their inputs last changed
 	HeldDays []HeldDay      `json:"held_days"`
+	// Lacking says which inputs the last week's days went without, and what to do.
+	Lacking []Shortage `json:"lacking"`
 	// Outdated is true if the first or last day was made with other settings, or by other science, than today's.
 	Outdated  bool `json:"outdated"`
 	Simulated bool `json:"simulated"`
@@ -55,6 +60,13 @@ type Input struct {
 type Gap struct {
 	First time.Time `json:"first"`
 	Last  time.Time `json:"last"`
+}
+
+// Shortage is an input for want of which most cells have no ET, or no fpet.
+type Shortage struct {
+	Input  string `json:"input"`
+	Days   int    `json:"days"` // of the archive's last seven
+	Advice string `json:"advice"`
 }
 
 // HeldDay is a day that was kept as it was, although something about it changed.
@@ -117,11 +129,9 @@ type Arrivals struct {
 	Slots       []Arrival `json:"slots"`
 }
 
-const fileName = "status.json"
-
 // Save leaves the status in the data folder.
 func (s *Status) Save(archive *store.Archive) error {
-	file, err := durable.Create(archive.Path(fileName))
+	file, err := durable.Create(datadir.Dir(archive.Path()).Status())
 	if err != nil {
 		return err
 	}
@@ -135,7 +145,7 @@ func (s *Status) Save(archive *store.Archive) error {
 // Load reads the status that was last saved, if there is one that can be read.
 func Load(archive *store.Archive) *Status {
 	var s Status
-	if text, err := os.ReadFile(archive.Path(fileName)); err != nil || json.Unmarshal(text, &s) != nil {
+	if text, err := os.ReadFile(datadir.Dir(archive.Path()).Status()); err != nil || json.Unmarshal(text, &s) != nil {
 		return &Status{}
 	}
 	return &s
@@ -146,23 +156,43 @@ func (s *Status) ReadArchive(archive *store.Archive) {
 	dates := archive.Dates()
 	s.Days, s.FirstDay, s.LastDay, s.ESI = len(dates), nil, nil, ESI{Missing: "no day has been closed yet"}
 	if len(dates) == 0 {
+		s.Lacking = nil
 		return
 	}
 	s.FirstDay, s.LastDay = &dates[0], &dates[len(dates)-1]
+	s.Lacking = Shortages(archive, dates[max(0, len(dates)-7):])
 	day, err := archive.Day(*s.LastDay)
 	if err != nil {
 		s.ESI.Missing = err.Error()
 		return
 	}
 	defer day.Close()
-	s.ESI = ESI{day.Note(daily.NoteBaselineYears), day.Note(daily.NoteESIMissing), day.Note(daily.NoteESIWarning)}
-	s.Simulated = day.Note(daily.NoteSimulated) != ""
+	s.ESI = ESI{day.Note(datadir.NoteBaselineYears), day.Note(datadir.NoteESIMissing), day.Note(datadir.NoteESIWarning)}
+	s.Simulated = day.Note(datadir.NoteSimulated) != ""
+}
+
+// Shortages counts what some days went without.
+func Shortages(archive *store.Archive, dates []calendar.Date) (shortages []Shortage) {
+	days := map[daily.Shortage]int{}
+	for _, date := range dates {
+		if day, err := archive.Day(date); err == nil {
+			for _, s := range daily.ParseShortages(day.Note(datadir.NoteLacking)) {
+				days[s]++
+			}
+			day.Close()
+		}
+	}
+	for _, s := range slices.Sorted(maps.Keys(days)) {
+		shortages = append(shortages, Shortage{Input: string(s), Days: days[s], Advice: s.Advice()})
+	}
+	return shortages
 }
 
 // MarshalJSON writes empty lists as [], so that null only ever means a missing value.
 func (s Status) MarshalJSON() ([]byte, error) {
 	type plain Status
 	s.Inputs, s.Rejected, s.HeldDays, s.Alerts.Active = listed(s.Inputs), listed(s.Rejected), listed(s.HeldDays), listed(s.Alerts.Active)
+	s.Lacking = listed(s.Lacking)
 	for i := range s.Inputs {
 		s.Inputs[i].Gaps = listed(s.Inputs[i].Gaps)
 	}

@@ -28,7 +28,7 @@ type Book struct {
 	sites      []site
 	thresholds []place.Threshold
 	key        string
-	cache      datadir.Shelf
+	cache      datadir.ByDate
 }
 
 // Open reads the places that the settings name.
@@ -41,7 +41,7 @@ func Open(archive *store.Archive, cfg *config.Config) (book *Book, warnings []st
 	return &Book{
 		Archive: archive, Places: places, thresholds: thresholds, sites: locateSites(archive.Domain, places),
 		key:   fmt.Sprintf("v1 %.8x", sha256.Sum256(fmt.Append(nil, places.Fingerprint(), thresholds))),
-		cache: datadir.Shelf{Dir: archive.Path("places"), Suffix: ".jsonl.gz"},
+		cache: datadir.Dir(archive.Path()).Summaries(),
 	}, warnings, nil
 }
 

@@ -25,7 +25,7 @@ const (
 	Diurnal = "et_diurnal"
 )
 
-// SiteCurve is a site's temperatures through one day. They outlive the slots.
+// SiteCurve is a site's temperatures through one day. They outlive the decoded files.
 type SiteCurve struct {
 	LatDeg float64 `json:"lat"` // of its cell
 	LonDeg float64 `json:"lon"`
@@ -37,9 +37,7 @@ type curvesFile struct {
 	Sites   map[string]SiteCurve `json:"sites"`
 }
 
-func (b *Book) curves() datadir.Shelf {
-	return datadir.Shelf{Dir: b.Archive.Path("diurnal"), Suffix: ".json.gz"}
-}
+func (b *Book) curves() datadir.ByDate { return datadir.Dir(b.Archive.Path()).Curves() }
 
 // CurveDates lists the days that have curves, in order.
 func (b *Book) CurveDates() []calendar.Date { return b.curves().Dates() }
@@ -89,7 +87,7 @@ func (b *Book) HasCurves(date calendar.Date) bool {
 	return !slices.ContainsFunc(b.sites, func(s site) bool { return !s.owns(stored[s.name]) })
 }
 
-// UpdateCurves reads the sites' curves from a day's slots, and reports whether any changed. Unless forced,
+// UpdateCurves reads the sites' curves from a day's layers, and reports whether any changed. Unless forced,
 // it keeps a stored curve that has more slots.
 func (b *Book) UpdateCurves(date calendar.Date, day *assemble.Day, force bool) (changed bool, err error) {
 	stored, _ := b.Curves(date) // a damaged record is replaced
@@ -130,6 +128,9 @@ func (b *Book) UpdateCurves(date calendar.Date, day *assemble.Day, force bool) (
 	}
 	return true, b.curves().Put(date, text)
 }
+
+// RemoveCurves deletes a day's curves.
+func (b *Book) RemoveCurves(date calendar.Date) error { return b.curves().Remove(date) }
 
 // Points gives what InfluxDB should hold of one measurement on one day.
 func (b *Book) Points(measurement string, date calendar.Date) (points []influx.Point, err error) {

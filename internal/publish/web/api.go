@@ -7,7 +7,7 @@ import (
 
 	"etd/internal/base/calendar"
 	"etd/internal/base/variable"
-	"etd/internal/daily"
+	"etd/internal/datadir"
 	"etd/internal/geo/grid"
 	"etd/internal/publish/export"
 	"etd/internal/publish/place"
@@ -72,8 +72,8 @@ func (s *server) day(w http.ResponseWriter, r *http.Request) error {
 		described = append(described, v)
 	}
 	return sendJSON(w, r, map[string]any{
-		"date": date, "edition": day.Edition, "simulated": day.Note(daily.NoteSimulated) != "", "variables": described,
-		"esi": status.ESI{BaselineYears: day.Note(daily.NoteBaselineYears), Missing: day.Note(daily.NoteESIMissing), Warning: day.Note(daily.NoteESIWarning)},
+		"date": date, "edition": day.Edition, "simulated": day.Note(datadir.NoteSimulated) != "", "variables": described,
+		"esi": status.ESI{BaselineYears: day.Note(datadir.NoteBaselineYears), Missing: day.Note(datadir.NoteESIMissing), Warning: day.Note(datadir.NoteESIWarning)},
 	})
 }
 

@@ -16,6 +16,7 @@ import (
 	"etd/internal/base/calendar"
 	"etd/internal/input/assemble"
 	"etd/internal/input/decoded"
+	"etd/internal/input/product"
 )
 
 func TestSeriesGivesNullOrNothingForMissingAndEveryBitOfQuality(t *testing.T) {
@@ -142,7 +143,7 @@ func TestCurveTellsCloudFromAMissingFileAndFromPruning(t *testing.T) {
 	}
 	d.curve = &assemble.Curve{StepSeconds: 900}
 	for i := range 96 { // 15 degrees at 02:00, and 35 at 14:00
-		d.curve.Codes = append(d.curve.Codes, int16(math.Round(decoded.LST.Traits().PerUnit*(25-10*math.Cos((float64(i)/4-2)*math.Pi/12)))))
+		d.curve.Codes = append(d.curve.Codes, int16(math.Round(product.LST.Traits().PerUnit*(25-10*math.Cos((float64(i)/4-2)*math.Pi/12)))))
 	}
 	d.curve.Codes[70], d.curve.Codes[80], d.curve.Codes[90] = 0, decoded.Cloud, decoded.Missing
 	got := askJSON[curve](t, d.handler(), target)

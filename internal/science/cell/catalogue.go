@@ -23,7 +23,7 @@ func (e estimate) times(factor float64) estimate {
 	return estimate{e.et * factor, e.transpiration * factor, e.potential * factor}
 }
 
-func (e estimate) store(o *observation, first column) {
+func (e estimate) store(o observation, first column) {
 	o[first+ofET], o[first+ofTranspiration], o[first+ofPotential] = e.et, e.transpiration, e.potential
 }
 
@@ -31,9 +31,9 @@ func (e estimate) store(o *observation, first column) {
 type method interface {
 	parameters() []parameter
 	// observe gives what that day alone can tell, and may fill shared columns.
-	observe(d *day, seen *observation) estimate
+	observe(d *day, seen observation) estimate
 	// settle gives the day's estimate from what was observed and from the model's own state.
-	settle(s settling, observed estimate, state []float32) (estimate, quality)
+	settle(s *settling, observed estimate, state []float32) (estimate, quality)
 }
 
 // A checker is a method whose parameters must also agree with each other.
@@ -43,11 +43,12 @@ type checker interface{ check() error }
 type entry struct {
 	name, title string
 	method
-	observed bool     // whether it keeps an estimate in the record
-	hasParts bool     // whether it tells transpiration from evaporation
-	shared   []column // the shared columns that it settles from
-	states   []string
-	tuned    any // the model whose fields its parameters set, where Tune hands it out
+	observed    bool     // whether it keeps an estimate in the record
+	settlesOnly bool     // whether its parameters leave the record as it is
+	hasParts    bool     // whether it tells transpiration from evaporation
+	shared      []column // the shared columns that it settles from
+	states      []string
+	tuned       any // the model whose fields its parameters set, where Tune hands it out
 }
 
 // catalogue lists every model with its default parameters, in the order of the published variables.

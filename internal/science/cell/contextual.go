@@ -15,7 +15,7 @@ import (
 type comparer interface {
 	windows() contextual.Settings
 	// compare fills the model's columns, or makes them missing, and reports whether its window served.
-	compare(limits *contextual.Limits, seen *observation, first column) bool
+	compare(limits *contextual.Limits, seen observation, first column) bool
 }
 
 // Contextual fills in the models that compare a cell with its neighbours, once every cell is observed.
@@ -24,9 +24,9 @@ func (e *Engine) Contextual(domain grid.Domain, tiles [][]int16, workers int) {
 	width := len(e.layout)
 	pixels := func(tile int) ([]contextual.Pixel, error) {
 		pixels := make([]contextual.Pixel, len(tiles[tile])/width)
-		var seen observation
+		seen := e.newObservation()
 		for i := range pixels {
-			e.layout.unpack(tiles[tile][i*width:], &seen)
+			e.layout.unpack(tiles[tile][i*width:], seen)
 			pixels[i] = seen.pixel()
 		}
 		return pixels, nil
@@ -57,12 +57,12 @@ func (e *Engine) Contextual(domain grid.Domain, tiles [][]int16, workers int) {
 }
 
 func (e *Engine) compareTile(window grid.Window, records []int16, fields []*contextual.Field) {
-	var seen observation
+	seen := e.newObservation()
 	var limits contextual.Limits
 	width := len(e.layout)
 	for i := range len(records) / width {
 		record := records[i*width:][:width]
-		e.layout.unpack(record, &seen)
+		e.layout.unpack(record, seen)
 		pixel := seen.pixel()
 		if !pixel.Usable() {
 			continue
@@ -72,11 +72,11 @@ func (e *Engine) compareTile(window grid.Window, records []int16, fields []*cont
 		for j, field := range fields {
 			if field != nil {
 				limits = field.Limits(window.Row+i/window.Cols, window.Col+i%window.Cols, pixel)
-				q.setIf(!e.models[j].method.(comparer).compare(&limits, &seen, e.models[j].columns), lowContrast)
+				q.setIf(!e.models[j].method.(comparer).compare(&limits, seen, e.models[j].columns), lowContrast)
 			}
 		}
 		seen.setQuality(q)
-		e.layout.pack(&seen, record)
+		e.layout.pack(seen, record)
 	}
 }
 
@@ -86,7 +86,7 @@ var noonColumns = []column{
 }
 
 // observeNoon keeps what the comparisons need of a cell that is clear and sunlit at noon.
-func (d *day) observeNoon(seen *observation) {
+func (d *day) observeNoon(seen observation) {
 	if !d.clearNoon {
 		return
 	}
@@ -104,14 +104,14 @@ func (d *day) observeNoon(seen *observation) {
 	seen[colAlbedo], seen[colCover], seen[colCanopyHeight] = d.surface.Albedo, d.cover, d.surface.HeightM
 }
 
-func (o *observation) pixel() contextual.Pixel {
+func (o observation) pixel() contextual.Pixel {
 	return contextual.Pixel{
 		LSTK: float32(o[colNoonLST] + physics.ZeroCelsiusK), AirK: float32(o[colNoonAir] + physics.ZeroCelsiusK),
 		Albedo: float32(o[colAlbedo]), Cover: float32(o[colCover]), ElevationM: float32(o[colElevation]),
 	}
 }
 
-func (o *observation) noonSky() contextual.Sky {
+func (o observation) noonSky() contextual.Sky {
 	return contextual.Sky{
 		ShortwaveWm2: o[colNoonShortwave], LongwaveWm2: o[colNoonLongwave], CosSunZenith: o[colNoonSun],
 		VapourHPa: o[colNoonVapour], PressureHPa: o[colPressure], BlendingWindMS: o[colNoonWind],
@@ -152,22 +152,22 @@ func (w *windowing) check() error { return w.windows().Check() }
 type fractionModel struct {
 	carried
 	windowing
-	daily func(*contextual.Limits, *observation) estimate
+	daily func(*contextual.Limits, observation) estimate
 }
 
-func fractionEntry(name, title string, hasParts bool, daily func(*contextual.Limits, *observation) estimate) entry {
+func fractionEntry(name, title string, hasParts bool, daily func(*contextual.Limits, observation) estimate) entry {
 	return entry{
 		name: name, title: title, observed: true, hasParts: hasParts, shared: noonColumns, states: carriedStates,
 		method: &fractionModel{windowing: defaultWindowing(), daily: daily},
 	}
 }
 
-func (m *fractionModel) observe(d *day, seen *observation) estimate {
+func (m *fractionModel) observe(d *day, seen observation) estimate {
 	d.observeNoon(seen)
 	return noEstimate
 }
 
-func (m *fractionModel) compare(limits *contextual.Limits, seen *observation, first column) bool {
+func (m *fractionModel) compare(limits *contextual.Limits, seen observation, first column) bool {
 	e := m.daily(limits, seen)
 	if !e.known() {
 		e = noEstimate
@@ -176,12 +176,12 @@ func (m *fractionModel) compare(limits *contextual.Limits, seen *observation, fi
 	return e.known()
 }
 
-func ssebi(limits *contextual.Limits, seen *observation) estimate {
+func ssebi(limits *contextual.Limits, seen observation) estimate {
 	availableMM := contextual.DailyETMM(1, seen[colRn], seen[colG])
 	return estimate{limits.SSEBI() * availableMM, math.NaN(), availableMM}
 }
 
-func vit(limits *contextual.Limits, seen *observation) estimate {
+func vit(limits *contextual.Limits, seen observation) estimate {
 	air := physics.NewAir(limits.AirK(), seen[colNoonVapour], seen[colPressure])
 	fraction, stress := limits.VIT(&air)
 	et := contextual.DailyETMM(fraction, seen[colRn], seen[colG])
@@ -191,7 +191,7 @@ func vit(limits *contextual.Limits, seen *observation) estimate {
 	return estimate{et, math.NaN(), et / (1 - stress)}
 }
 
-func simReSET(limits *contextual.Limits, seen *observation) estimate {
+func simReSET(limits *contextual.Limits, seen observation) estimate {
 	sky := seen.noonSky()
 	balance := limits.SimReSET(&sky, seen[colCanopyHeight])
 	availableMM := contextual.SimReSETDailyMM(1, seen[colRn], seen[colCover])

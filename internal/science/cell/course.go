@@ -9,7 +9,7 @@ import (
 
 // followLST screens the samples. The extremes and the rise are published as they were seen, but the
 // models get them from the fitted course.
-func (o *Observer) followLST(in *Input, seen *observation) {
+func (o *Observer) followLST(in *Input, seen observation) {
 	d := &o.day
 	screened := diurnal.Screen(d.sky.day, in.LSTC, o.screened)
 	o.screened, d.lst = screened.Values, screened.Series
@@ -50,7 +50,7 @@ func looksLikeSnow(albedo, warmestC float64) bool {
 
 // refuseColdATI drops the ATI of a day that never came near the air's temperature. Its small range is that
 // of an undetected cloud, and would be read as wet soil.
-func (d *day) refuseColdATI(seen *observation) {
+func (d *day) refuseColdATI(seen observation) {
 	if d.hasAir && d.course.MaxC < d.airC.at(d.sky.NoonHour)-model.MaxChillK {
 		seen[colATI] = math.NaN()
 		d.quality |= coldSurface

@@ -2,19 +2,23 @@ package cell
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strings"
-
-	"etd/internal/base/variable"
 )
 
-// scienceVersion goes up with every change that alters a value.
-const scienceVersion = 3
+// Each version goes up with every change that alters a value in its step.
+const (
+	observingVersion = 3
+	settlingVersion  = 1
+)
 
 // An Engine runs a choice of models. It does not change after New, so goroutines may share it.
 type Engine struct {
 	models  []running
 	layout  layout
+	blank   observation
+	outputs []output
 	states  []string
 	details bool
 }
@@ -40,22 +44,27 @@ func New(settings Settings) (*Engine, error) {
 	}
 
 	e := &Engine{details: settings.Details, states: slices.Clone(sharedStates)}
-	e.layout.addShared(colQualityLow, colQualityHigh, colQualityTop, colLSTMin, colLSTMax, colLSTRise, colATI, colRn, colG, colShortwave, colET0, colFPET)
-	for i, entry := range entries {
-		m := running{entry: entry, member: slices.Contains(members, entry.name), columns: sharedColumns + column(i)*columnsPerModel}
+	e.blank = slices.Repeat(observation{math.NaN()}, len(sharedStorage))
+	e.layout.addShared(qualityColumns[:]...)
+	e.layout.addShared(colLSTMin, colLSTMax, colLSTRise, colATI, colRn, colG, colShortwave, colET0, colFPET)
+	for _, entry := range entries {
+		m := running{entry: entry, member: slices.Contains(members, entry.name)}
 		m.published = m.member || slices.Contains(run, entry.name)
 		if m.published || entry.name == "alexi" { // fpet is ALEXI's
 			e.add(m)
 		}
 	}
+	e.outputs = e.listOutputs()
 	return e, nil
 }
 
 func chooseModels(settings Settings, names []string) (run, members []string, err error) {
-	if members, err = checkModels("models.ensemble", settings.Ensemble, names); err != nil {
+	members, err = checkModels("models.ensemble", settings.Ensemble, names)
+	if err != nil {
 		return nil, nil, err
 	}
-	if run, err = checkModels("models.run", settings.Run, append(slices.Clone(names), "all")); err != nil {
+	run, err = checkModels("models.run", settings.Run, append(slices.Clone(names), "all"))
+	if err != nil {
 		return nil, nil, err
 	}
 	if len(members) == 0 {
@@ -71,6 +80,8 @@ func chooseModels(settings Settings, names []string) (run, members []string, err
 }
 
 func (e *Engine) add(m running) {
+	m.columns = column(len(e.blank))
+	e.blank = append(e.blank, slices.Repeat(observation{math.NaN()}, int(columnsPerModel))...)
 	e.layout.addShared(m.shared...)
 	if m.observed {
 		e.layout.add(m.columns+ofET, storage{"et_" + m.name, mmScale})
@@ -91,68 +102,6 @@ func (e *Engine) add(m running) {
 	e.models = append(e.models, m)
 }
 
-// Variables describes what Settle gives, in order.
-func (e *Engine) Variables() []variable.Info {
-	depth := func(name, longName string) variable.Info {
-		return variable.Info{Name: name, Units: "mm day-1", LongName: longName, Decimals: 2}
-	}
-	variables := []variable.Info{
-		depth("et", "evapotranspiration, ensemble estimate"),
-		depth("et_spread", "standard deviation of the ensemble's members"),
-		depth("transpiration", "transpiration"),
-		depth("evaporation", "evaporation from soil and wet leaves"),
-	}
-	for _, m := range e.models {
-		if m.published {
-			variables = append(variables, depth("et_"+m.name, "evapotranspiration by "+m.title))
-		}
-	}
-	variables = append(variables,
-		depth("et0", "reference evapotranspiration (Makkink)"),
-		variable.Info{Name: "dryness_index", Units: "1", LongName: "dryness index, 1 - et/et0", Decimals: 3},
-		variable.Info{Name: "fpet", Units: "1", LongName: "actual over potential ET by ALEXI, clear mornings only", Decimals: 3},
-		variable.Info{Name: "lst_min", Units: "degC", LongName: "night minimum of land surface temperature", Decimals: 2},
-		variable.Info{Name: "lst_max", Units: "degC", LongName: "day maximum of land surface temperature", Decimals: 2},
-		variable.Info{Name: "lst_rise", Units: "K", LongName: "morning rise of land surface temperature", Decimals: 2},
-		variable.Info{Name: "ati", Units: "K-1", LongName: "apparent thermal inertia", Decimals: 4},
-		variable.Info{Name: "rn", Units: "W m-2", LongName: "net radiation, 24-hour mean", Decimals: 1},
-		variable.Info{Name: "g", Units: "W m-2", LongName: "ground heat flux, 24-hour mean", Decimals: 1},
-		variable.Info{Name: "sw", Units: "W m-2", LongName: "incoming shortwave, 24-hour mean", Decimals: 1},
-		variable.Info{Name: "days_since_clear", Units: "1", LongName: "days since the last thermal retrieval on a clear morning"},
-		variable.Info{Name: "quality", Units: "1", LongName: "what was filled, assumed or failed", Flags: slices.Clone(qualityFlags)})
-	for _, m := range e.models {
-		if !m.published || !e.details {
-			continue
-		}
-		variables = append(variables, variable.Info{Name: "stress_" + m.name, Units: "1", LongName: "water stress by " + m.title, Decimals: 2})
-		if m.hasParts {
-			variables = append(variables,
-				depth("transpiration_"+m.name, "transpiration by "+m.title), depth("evaporation_"+m.name, "evaporation by "+m.title))
-		}
-	}
-	return variables
-}
-
-// Method names the version of the science and every setting that affects a value.
-func (e *Engine) Method() string {
-	var members, models []string
-	for _, m := range e.models {
-		if m.member {
-			members = append(members, m.name)
-		}
-		var values []string
-		for _, p := range m.parameters() {
-			values = append(values, p.String())
-		}
-		if !m.published {
-			values = append(values, "for fpet only")
-		}
-		models = append(models, m.name+"("+strings.Join(values, " ")+")")
-	}
-	return fmt.Sprintf("science %d; ensemble %s; details %t; %s",
-		scienceVersion, strings.Join(members, " "), e.details, strings.Join(models, "; "))
-}
-
 // ObservationColumns names the values of a record, in order.
 func (e *Engine) ObservationColumns() []string {
 	var names []string
@@ -165,13 +114,50 @@ func (e *Engine) ObservationColumns() []string {
 // StateColumns names the values of a cell's state, in order. A cell with no history has NaN in all.
 func (e *Engine) StateColumns() []string { return slices.Clone(e.states) }
 
-// FPET is the day's published fpet.
-func (e *Engine) FPET(record []int16) float64 { return e.layout.value(record, colFPET) }
+// describe gives a model's name and parameters.
+func (m *running) describe() string {
+	var values []string
+	for _, p := range m.parameters() {
+		values = append(values, p.String())
+	}
+	return m.name + "(" + strings.Join(values, " ") + ")"
+}
 
-// FPETWeather reports whether the day has an fpet that used weather: its wind or its lapse rate.
-func (e *Engine) FPETWeather(record []int16) bool {
-	high := record[e.layout.index(colQualityHigh)]
-	const assumed = windAssumed | lapseAssumed
-	return record[e.layout.index(colFPET)] != Missing && high != Missing &&
-		quality(high)<<qualityBitsPerColumn&assumed != assumed
+// Method names the versions of the science and every setting that affects a value.
+func (e *Engine) Method() string {
+	var members, models []string
+	for _, m := range e.models {
+		if m.member {
+			members = append(members, m.name)
+		}
+		if m.published {
+			models = append(models, m.describe())
+		} else {
+			models = append(models, m.describe()+" for fpet only")
+		}
+	}
+	return fmt.Sprintf("science %d.%d; ensemble %s; details %t; %s",
+		observingVersion, settlingVersion, strings.Join(members, " "), e.details, strings.Join(models, "; "))
+}
+
+// ObservingMethod lists what bears on a record's values: the version of the science, and each model that observes.
+func (e *Engine) ObservingMethod() []string {
+	parts := []string{fmt.Sprint("science ", observingVersion)}
+	for _, m := range e.models {
+		if !m.settlesOnly {
+			parts = append(parts, m.describe())
+		}
+	}
+	return parts
+}
+
+// Unobserved names the members of the ensemble that cannot be settled from records with these columns.
+func (e *Engine) Unobserved(stored []string) (members []string) {
+	absent := func(c column) bool { return !slices.Contains(stored, e.layout[e.layout.index(c)].name) }
+	for _, m := range e.models {
+		if m.member && (slices.ContainsFunc(m.shared, absent) || m.observed && absent(m.columns+ofET)) {
+			members = append(members, m.name)
+		}
+	}
+	return members
 }

@@ -9,8 +9,7 @@ import (
 
 // An ensemble is the members that have a value on a day.
 type ensemble struct {
-	et    [maxModels]float64
-	count int
+	et []float64
 	// Sums over the members that tell the parts.
 	parted, transpiration float64
 	hasParts              bool
@@ -20,8 +19,7 @@ func (e *ensemble) add(member estimate) {
 	if !member.known() {
 		return
 	}
-	e.et[e.count] = member.et
-	e.count++
+	e.et = append(e.et, member.et)
 	if !math.IsNaN(member.transpiration) {
 		e.parted, e.transpiration, e.hasParts = e.parted+member.et, e.transpiration+member.transpiration, true
 	}
@@ -32,23 +30,23 @@ func (e *ensemble) add(member estimate) {
 // agree count equally, and one that has gone astray can pull only so far.
 func (e *ensemble) combine(et0MM float64) (et, spread, transpiration float64) {
 	et, spread, transpiration = math.NaN(), math.NaN(), math.NaN()
-	if e.count == 0 {
+	if len(e.et) == 0 {
 		return et, spread, transpiration
 	}
-	values := e.et[:e.count]
+	values := e.et
 	slices.Sort(values)
-	median, reach := (values[(e.count-1)/2]+values[e.count/2])/2, et0MM/2
+	median, reach := (values[(len(e.et)-1)/2]+values[len(e.et)/2])/2, et0MM/2
 	var sum, held, squares float64
 	for _, v := range values {
 		sum, held = sum+v, held+physics.Clamp(v, median-reach, median+reach)
 	}
-	mean := sum / float64(e.count)
+	mean := sum / float64(len(e.et))
 	for _, v := range values {
 		squares += (v - mean) * (v - mean)
 	}
-	et = held / float64(e.count)
-	if e.count > 1 {
-		spread = math.Sqrt(squares / float64(e.count-1))
+	et = held / float64(len(e.et))
+	if len(e.et) > 1 {
+		spread = math.Sqrt(squares / float64(len(e.et)-1))
 	}
 	if e.hasParts {
 		transpiration = 0

@@ -74,6 +74,7 @@ var everything = Settings{Run: []string{"all"}, Details: true}
 type history struct {
 	*Engine
 	observer *Observer
+	settler  *Settler
 	record   []int16
 	state    []float32
 	out      []float64
@@ -82,7 +83,7 @@ type history struct {
 
 func newHistory(t testing.TB, s Settings) *history {
 	e := newEngine(t, s)
-	h := &history{Engine: e, observer: e.NewObserver(), record: make([]int16, len(e.ObservationColumns()))}
+	h := &history{Engine: e, observer: e.NewObserver(), settler: e.NewSettler(), record: make([]int16, len(e.ObservationColumns()))}
 	h.state, h.out = slices.Repeat([]float32{float32(nan)}, len(e.StateColumns())), make([]float64, len(e.Variables()))
 	for _, v := range e.Variables() {
 		h.names = append(h.names, v.Name)
@@ -101,7 +102,7 @@ func (h *history) day(after int, in *Input) values {
 }
 
 func (h *history) settle(after int, record []int16) values {
-	h.Settle(april+calendar.Date(after), record, h.state, h.out)
+	h.settler.Settle(april+calendar.Date(after), record, h.state, h.out)
 	v := values{}
 	for i, name := range h.names {
 		v[name] = h.out[i]

@@ -55,16 +55,27 @@ type day struct {
 }
 
 // NewObserver returns an Observer for one goroutine.
-func (e *Engine) NewObserver() *Observer { return &Observer{engine: e, day: day{latDeg: math.NaN()}} }
+func (e *Engine) NewObserver() *Observer {
+	return &Observer{engine: e, day: day{latDeg: math.NaN()}, seen: e.newObservation()}
+}
+
+// Findings is what Observe tells of a cell besides its record.
+type Findings struct {
+	FPET    bool
+	Weather bool // there was wind or a lapse rate for it
+	// These are the inputs whose want leaves the cell without ET, or without fpet.
+	NoShortwave, NoVegetation, NoMorningImages bool
+}
 
 // Observe fills a record, in the order of ObservationColumns, from that day's input alone.
-func (o *Observer) Observe(in *Input, record []int16) {
-	d, seen := &o.day, &o.seen
+func (o *Observer) Observe(in *Input, record []int16) Findings {
+	d, seen := &o.day, o.seen
 	if in.Date != o.skyDate || in.LatDeg != d.latDeg {
 		o.skyDate, d.latDeg = in.Date, in.LatDeg
 		d.sky.set(in.Date.YearDay(), in.LatDeg)
 	}
-	*seen, d.quality = emptyObservation, 0
+	copy(seen, o.engine.blank)
+	d.quality = 0
 
 	d.readSurface(in, seen)
 	o.followLST(in, seen)
@@ -84,6 +95,12 @@ func (o *Observer) Observe(in *Input, record []int16) {
 	}
 	seen.setQuality(d.quality)
 	o.engine.layout.pack(seen, record)
+	const assumed = windAssumed | lapseAssumed
+	return Findings{
+		FPET: !math.IsNaN(seen[colFPET]), Weather: d.quality&assumed != assumed,
+		NoShortwave: d.quality&noShortwave != 0, NoVegetation: d.quality&noVegetation != 0,
+		NoMorningImages: d.quality&morningHidden != 0 && !in.LSTSampling.WatchesMorning(d.sky.day, in.LSTC),
+	}
 }
 
 // IGBP classes that are treated apart.
@@ -93,7 +110,7 @@ const (
 )
 
 // readSurface derives what is missing of the vegetation from what is there.
-func (d *day) readSurface(in *Input, seen *observation) {
+func (d *day) readSurface(in *Input, seen observation) {
 	lai, cover := within(in.LAI, 0, 15), within(in.FVC, 0, 1)
 	fapar, ndvi := within(in.FAPAR, 0, 1), within(in.NDVI, -1, 1)
 	if math.IsNaN(lai) {
@@ -123,7 +140,7 @@ func (d *day) readSurface(in *Input, seen *observation) {
 }
 
 // summarise gives the daily means that several models share.
-func (d *day) summarise(in *Input, seen *observation) {
+func (d *day) summarise(in *Input, seen observation) {
 	d.meanAir = d.newAir(d.airC.mean(), d.vapourHPa.mean())
 	d.et0MM = physics.MakkinkMM(d.shortwaveWm2, &d.meanAir)
 	if d.hasHumidity {

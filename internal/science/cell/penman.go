@@ -16,14 +16,14 @@ type weatherModel struct {
 
 func (m *weatherModel) parameters() []parameter { return m.settings }
 
-func (m *weatherModel) observe(d *day, _ *observation) estimate {
+func (m *weatherModel) observe(d *day, _ observation) estimate {
 	if !d.hasHumidity {
 		return noEstimate
 	}
 	return estimateOf(m.daily(d))
 }
 
-func (m *weatherModel) settle(_ settling, observed estimate, _ []float32) (estimate, quality) {
+func (m *weatherModel) settle(_ *settling, observed estimate, _ []float32) (estimate, quality) {
 	return observed, 0
 }
 

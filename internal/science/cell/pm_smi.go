@@ -34,7 +34,7 @@ func (m *pmSMI) parameters() []parameter {
 
 // observe takes both edges from theory: the dry one from the energy balance and the wet one at the air's
 // temperature. That stands at a site; on the grid, compare replaces it.
-func (m *pmSMI) observe(d *day, seen *observation) estimate {
+func (m *pmSMI) observe(d *day, seen observation) estimate {
 	d.observeNoon(seen)
 	if !d.hasHumidity {
 		return noEstimate
@@ -51,19 +51,24 @@ func (m *pmSMI) observe(d *day, seen *observation) estimate {
 	return noEstimate
 }
 
-func (m *pmSMI) compare(limits *contextual.Limits, seen *observation, _ column) bool {
+func (m *pmSMI) compare(limits *contextual.Limits, seen observation, _ column) bool {
 	sky := seen.noonSky()
 	seen[colSMI] = limits.SoilMoisture(&sky)
 	return !math.IsNaN(seen[colSMI])
 }
 
-func (m *pmSMI) settle(s settling, _ estimate, state []float32) (estimate, quality) {
-	if !math.IsNaN(s.smi) {
-		state[0], state[1] = s.today, float32(s.smi)
-		return estimateOf(m.Daily(s.smiDay, s.smi)), 0
+func (m *pmSMI) settle(s *settling, _ estimate, state []float32) (estimate, quality) {
+	seen := s.seen
+	terms := model.SMIDay{
+		CanopyMM: seen[colSMICanopy], UnstressedCanopyMM: seen[colSMIUnstressed],
+		OpenSoilMM: seen[colSMIOpenSoil], HalvingSM: seen[colSMIHalving],
+	}
+	if !math.IsNaN(seen[colSMI]) {
+		state[0], state[1] = s.today, float32(seen[colSMI])
+		return estimateOf(m.Daily(terms, seen[colSMI])), 0
 	}
 	if !s.recent(state[0]) {
 		return noEstimate, 0
 	}
-	return estimateOf(m.Daily(s.smiDay, float64(state[1]))), gapFilled
+	return estimateOf(m.Daily(terms, float64(state[1]))), gapFilled
 }

@@ -38,7 +38,7 @@ func ptjplEntry(name, title string, moisture column) entry {
 		states = states[:1]
 	}
 	return entry{
-		name: name, title: title, method: m, hasParts: true, states: states,
+		name: name, title: title, method: m, hasParts: true, states: states, settlesOnly: moisture != colDampness,
 		shared: []column{colAir, colEquilibrium, colLAI, colFAPAR, colNDVI, moisture},
 	}
 }
@@ -55,7 +55,7 @@ func (m *ptjpl) parameters() []parameter {
 	return append(shared, number("dry", &m.dry, 0, 1), number("wet", &m.wet, 0, 1))
 }
 
-func (m *ptjpl) observe(d *day, seen *observation) estimate {
+func (m *ptjpl) observe(d *day, seen observation) estimate {
 	if m.moisture == colDampness && d.hasHumidity {
 		noon := d.newAir(d.airC.at(d.sky.NoonHour), d.vapourHPa.at(d.sky.NoonHour))
 		seen[colDampness] = m.SoilMoistureFromHumidity(&noon)
@@ -63,25 +63,26 @@ func (m *ptjpl) observe(d *day, seen *observation) estimate {
 	return noEstimate
 }
 
-func (m *ptjpl) settle(s settling, _ estimate, state []float32) (estimate, quality) {
-	in := s.ptjpl
+func (m *ptjpl) settle(s *settling, _ estimate, state []float32) (estimate, quality) {
+	seen := s.seen
+	in := model.PTJPLDay{
+		NetWm2: seen[colRn], GroundWm2: seen[colG], AirC: seen[colAir], Equilibrium: seen[colEquilibrium],
+		LAI: seen[colLAI], FAPAR: seen[colFAPAR],
+	}
 	if m.vegetation == "ndvi" {
-		in.LAI, in.FAPAR = model.LAIFromCover(model.CoverFromNDVI(s.ndvi)), model.FAPARFromNDVI(s.ndvi)
+		in.LAI, in.FAPAR = model.LAIFromCover(model.CoverFromNDVI(seen[colNDVI])), model.FAPARFromNDVI(seen[colNDVI])
 	}
 	if math.IsNaN(in.LAI) {
 		return noEstimate, 0
 	}
 	in.MaxFAPAR = learnMaxFAPAR(&state[ptjplMaxFAPAR], in.FAPAR)
 	var q quality
-	switch m.moisture {
-	case colDampness:
-		in.SoilMoisture = s.dampness
-	case colSoilWater:
-		in.SoilMoisture, q = m.soilMoisture(&s, s.soilWater, state)
-	default:
-		if in.SoilMoisture, q = m.soilMoisture(&s, s.ati, state); math.IsNaN(in.SoilMoisture) {
-			in.SoilMoisture, q = model.CoverFromLAI(in.LAI), moistureAssumed
-		}
+	in.SoilMoisture = seen[m.moisture]
+	if m.moisture != colDampness {
+		in.SoilMoisture, q = m.soilMoisture(s, seen[m.moisture], state)
+	}
+	if m.moisture == colATI && math.IsNaN(in.SoilMoisture) {
+		in.SoilMoisture, q = model.CoverFromLAI(in.LAI), moistureAssumed
 	}
 	return estimateOf(m.Daily(in)), q
 }
@@ -107,7 +108,7 @@ func (m *ptjpl) soilMoisture(s *settling, value float64, state []float32) (float
 	dry, wet := m.learnRange(value, physics.Or(float64(state[ptjplDry]), m.dry), physics.Or(float64(state[ptjplWet]), m.wet))
 	moisture := model.SoilMoistureInRange(value, dry, wet)
 	if m.moisture == colATI {
-		moisture *= s.soilSupply
+		moisture *= soilSupply(s.seen)
 		if s.today-state[ptjplDate] == 1 {
 			// The paper smooths ATI with the days before and after; only the first is known yet.
 			moisture = (moisture + float64(state[ptjplMoisture])) / 2

@@ -3,8 +3,8 @@ package cell
 import (
 	"math"
 
+	"etd/internal/base/buffer"
 	"etd/internal/base/calendar"
-	"etd/internal/science/model"
 	"etd/internal/science/physics"
 )
 
@@ -18,100 +18,78 @@ var sharedStates = []string{"days_seen", "last_clear"}
 
 const yearDays = 365
 
-// settling is what the models see of a day when they settle. It goes by value, which keeps it off the heap.
+// A Settler holds the scratch space of one goroutine.
+type Settler struct {
+	engine *Engine
+	day    settling
+}
+
+// settling is one cell's day as it is settled: what the models see of it, and what they have made of it.
 type settling struct {
-	today                          float32
-	et0MM                          float64
-	alexiPotential                 model.Parts
-	ptjpl                          model.PTJPLDay
-	ndvi, ati, dampness, soilWater float64
-	smiDay                         model.SMIDay
-	smi, soilSupply                float64
-	snow                           bool
+	today   float32
+	seen    observation
+	quality quality
+
+	estimates                 []estimate // by model
+	members                   ensemble
+	et, spread, transpiration float64
+	daysSinceClear            float64
 }
 
 // recent reports whether what was seen on a date may stand in for today.
 func (s *settling) recent(date float32) bool { return date <= s.today && s.today-date <= maxCarryDays }
 
-// Settle gives a day's published values, in the order of Variables, and brings the cell's state up to
-// that day. Call it in date order; days may be skipped.
-func (e *Engine) Settle(date calendar.Date, record []int16, state []float32, out []float64) {
-	var seen observation
-	e.layout.unpack(record, &seen)
-	q, observed := seen.quality()
+// NewSettler returns a Settler for one goroutine.
+func (e *Engine) NewSettler() *Settler {
+	return &Settler{engine: e, day: settling{seen: e.newObservation(), estimates: make([]estimate, len(e.models))}}
+}
+
+// Settle gives a day's published values, in the order of Variables, and its fpet. It brings the cell's
+// state up to that day. Call it in date order; days may be skipped.
+func (w *Settler) Settle(date calendar.Date, record []int16, state []float32, out []float64) (fpet float64) {
+	e, s := w.engine, &w.day
+	e.layout.unpack(record, s.seen)
+	q, observed := s.seen.quality()
 	if !observed {
-		for i := range out {
-			out[i] = math.NaN()
-		}
-		return
+		buffer.Fill(out, math.NaN())
+		return math.NaN()
 	}
-	s := settling{
-		today: float32(date), et0MM: seen[colET0],
-		alexiPotential: model.Parts{CanopyMM: seen[colPotentialCanopy], SoilMM: seen[colPotentialSoil]},
-		ptjpl: model.PTJPLDay{
-			NetWm2: seen[colRn], GroundWm2: seen[colG], AirC: seen[colAir], Equilibrium: seen[colEquilibrium],
-			LAI: seen[colLAI], FAPAR: seen[colFAPAR],
-		},
-		ndvi: seen[colNDVI], ati: seen[colATI], dampness: seen[colDampness], soilWater: seen[colSoilWater],
-		smiDay: model.SMIDay{
-			CanopyMM: seen[colSMICanopy], UnstressedCanopyMM: seen[colSMIUnstressed],
-			OpenSoilMM: seen[colSMIOpenSoil], HalvingSM: seen[colSMIHalving],
-		},
-		smi: seen[colSMI], soilSupply: soilSupply(&seen), snow: q&snow != 0,
+	s.today, s.quality = float32(date), q
+	s.runModels(e.models, state)
+	s.et, s.spread, s.transpiration = s.members.combine(s.seen[colET0])
+	s.countDays(state)
+	for i := range e.outputs {
+		out[i] = e.outputs[i].value(s)
 	}
+	return s.seen[colFPET]
+}
 
-	var estimates [maxModels]estimate
-	var members ensemble
-	for i := range e.models {
-		m := &e.models[i]
-		today := estimate{seen[m.columns+ofET], seen[m.columns+ofTranspiration], seen[m.columns+ofPotential]}
-		var filled quality
-		estimates[i], filled = m.settle(s, today, state[m.stateFrom:m.stateTo])
-		if !estimates[i].known() || q&(noVegetation|openWater) != 0 {
-			estimates[i], filled = noEstimate, membersMissing
+func (s *settling) runModels(models []running, state []float32) {
+	s.members = ensemble{et: s.members.et[:0]}
+	for i := range models {
+		m := &models[i]
+		observed := estimate{s.seen[m.columns+ofET], s.seen[m.columns+ofTranspiration], s.seen[m.columns+ofPotential]}
+		settled, filled := m.settle(s, observed, state[m.stateFrom:m.stateTo])
+		if !settled.known() || s.quality&(noVegetation|openWater) != 0 {
+			settled, filled = noEstimate, membersMissing
 		}
+		s.estimates[i] = settled
 		if m.member {
-			members.add(estimates[i])
-			q |= filled
+			s.members.add(settled)
+			s.quality |= filled
 		}
-	}
-	if !math.IsNaN(seen[colFPET]) {
-		state[stateLastClear] = s.today
-	}
-	daysSeen := physics.Or(float64(state[stateDaysSeen]), 0)
-	if members.count > 0 {
-		daysSeen = min(daysSeen+1, yearDays)
-	}
-	state[stateDaysSeen] = float32(daysSeen)
-	q.setIf(daysSeen < yearDays, shortHistory)
-
-	et, spread, transpiration := members.combine(s.et0MM)
-	out = append(out[:0], et, spread, transpiration, et-transpiration)
-	for i := range e.models {
-		if e.models[i].published {
-			out = append(out, estimates[i].et)
-		}
-	}
-	dryness := physics.DrynessIndex(et, seen[colET0])
-	if s.snow { // what it lacks is energy, not water
-		dryness = math.NaN()
-	}
-	out = append(out, seen[colET0], dryness, seen[colFPET],
-		seen[colLSTMin], seen[colLSTMax], seen[colLSTRise], seen[colATI], seen[colRn], seen[colG], seen[colShortwave],
-		within(float64(s.today-state[stateLastClear]), 0, math.MaxInt16), float64(q))
-	if e.details {
-		e.appendDetails(out, &estimates)
 	}
 }
 
-func (e *Engine) appendDetails(out []float64, estimates *[maxModels]estimate) {
-	for i := range e.models {
-		m, v := &e.models[i], estimates[i]
-		if m.published {
-			out = append(out, model.Stress(v.et, v.potential))
-			if m.hasParts {
-				out = append(out, v.transpiration, v.et-v.transpiration)
-			}
-		}
+func (s *settling) countDays(state []float32) {
+	if !math.IsNaN(s.seen[colFPET]) {
+		state[stateLastClear] = s.today
 	}
+	s.daysSinceClear = within(float64(s.today-state[stateLastClear]), 0, math.MaxInt16)
+	daysSeen := physics.Or(float64(state[stateDaysSeen]), 0)
+	if !math.IsNaN(s.et) {
+		daysSeen = min(daysSeen+1, yearDays)
+	}
+	state[stateDaysSeen] = float32(daysSeen)
+	s.quality.setIf(daysSeen < yearDays, shortHistory)
 }

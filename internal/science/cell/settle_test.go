@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 	"testing"
+
+	"etd/diurnal"
 )
 
 func TestCloudyDaysAreCarriedForAMonthAndNoLonger(t *testing.T) {
@@ -101,16 +103,24 @@ func TestOneWildMemberCannotRunAwayWithTheEnsemble(t *testing.T) {
 	near(t, "spread of one", spread, nan, 0)
 }
 
-func TestFPETComesFromTheRecordAlone(t *testing.T) {
+func TestFindingsSayWhatACellHadAndLacked(t *testing.T) {
 	h := newHistory(t, Settings{Ensemble: []string{"ptjpl"}, Run: []string{"ptjpl"}})
-	for _, c := range []struct {
-		in            *Input
-		fpet, weather bool
-	}{{clearDay(1, 20), true, false}, {clearDay(1, 20).withWeather(), true, true}, {clearDay(1, 20).withWeather().overcast(), false, false}} {
-		v := h.day(0, c.in)
-		near(t, "fpet", h.FPET(h.record), v["fpet"], 0)
-		if math.IsNaN(v["fpet"]) == c.fpet || h.FPETWeather(h.record) != c.weather {
-			t.Errorf("fpet %g, with weather %t; want %+v", v["fpet"], h.FPETWeather(h.record), c)
+	dark, unseen := clearDay(1, 20), clearDay(1, 20)
+	hide(dark.ShortwaveWm2, 0, 24)
+	unseen.LSTC = diurnal.Series{}
+	for name, c := range map[string]struct {
+		in   *Input
+		want Findings
+	}{
+		"clear":         {clearDay(1, 20), Findings{FPET: true}},
+		"with weather":  {clearDay(1, 20).withWeather(), Findings{FPET: true, Weather: true}},
+		"overcast":      {clearDay(1, 20).overcast(), Findings{}},
+		"no shortwave":  {dark, Findings{NoShortwave: true}},
+		"no vegetation": {clearDay(nan, 20), Findings{NoVegetation: true}},
+		"no images":     {unseen, Findings{NoMorningImages: true}},
+	} {
+		if got := h.observer.Observe(c.in, h.record); got != c.want || math.IsNaN(h.settle(0, h.record)["fpet"]) == got.FPET {
+			t.Errorf("%s: %+v", name, got)
 		}
 	}
 }

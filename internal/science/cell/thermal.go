@@ -69,8 +69,8 @@ const potentialState = "potential"
 
 var carriedStates = []string{"date", "et", "transpiration", potentialState}
 
-func (carried) settle(s settling, observed estimate, state []float32) (estimate, quality) {
-	et0 := s.et0MM
+func (carried) settle(s *settling, observed estimate, state []float32) (estimate, quality) {
+	et0 := s.seen[colET0]
 	if observed.known() {
 		if et0 > 0 {
 			ratio := observed.times(1 / et0)
@@ -78,7 +78,7 @@ func (carried) settle(s settling, observed estimate, state []float32) (estimate,
 		}
 		return observed, 0
 	}
-	if !s.recent(state[0]) || s.snow { // et0 is that of grass, and knows nothing of the snow's albedo
+	if !s.recent(state[0]) || s.quality&snow != 0 { // et0 is that of grass, and knows nothing of the snow's albedo
 		return noEstimate, 0
 	}
 	ratio := estimate{float64(state[1]), float64(state[2]), math.NaN()}
@@ -97,7 +97,7 @@ type middayModel struct {
 
 func (m *middayModel) parameters() []parameter { return m.settings }
 
-func (m *middayModel) observe(d *day, _ *observation) estimate {
+func (m *middayModel) observe(d *day, _ observation) estimate {
 	var r retrievals
 	for i := range d.middays {
 		r.add(d, m.fluxes(&d.surface, &d.midday[i]), &d.midday[i])
@@ -135,7 +135,7 @@ func dtdEntry() entry {
 
 func (m *dtd) parameters() []parameter { return twoSourceParameters(&m.TwoSource) }
 
-func (m *dtd) observe(d *day, _ *observation) estimate {
+func (m *dtd) observe(d *day, _ observation) estimate {
 	var r retrievals
 	if d.clearMorning && d.hasAir {
 		r.add(d, m.Fluxes(&d.surface, &d.early, &d.late), &d.late)
@@ -159,7 +159,7 @@ func (m *alexi) parameters() []parameter {
 		number("root_pool", &m.RootPoolMM, 20, 1000))
 }
 
-func (m *alexi) observe(d *day, seen *observation) estimate {
+func (m *alexi) observe(d *day, seen observation) estimate {
 	potential := m.Potential(&d.surface, &d.meanAir, d.gainWm2, d.sky.SinSin+d.sky.CosCos)
 	seen[colPotentialCanopy], seen[colPotentialSoil] = potential.CanopyMM, potential.SoilMM
 	if !d.clearMorning {
@@ -179,8 +179,8 @@ func (m *alexi) observe(d *day, seen *observation) estimate {
 }
 
 // settle reads the moisture pools from a clear day, and ET from the pools on a cloudy one.
-func (m *alexi) settle(s settling, observed estimate, state []float32) (estimate, quality) {
-	potential := s.alexiPotential
+func (m *alexi) settle(s *settling, observed estimate, state []float32) (estimate, quality) {
+	potential := model.Parts{CanopyMM: s.seen[colPotentialCanopy], SoilMM: s.seen[colPotentialSoil]}
 	pools, filled := model.Pools{Root: float64(state[1]), Surface: float64(state[2])}, quality(0)
 	et := model.Parts{CanopyMM: observed.transpiration, SoilMM: observed.et - observed.transpiration}
 	switch {

@@ -64,8 +64,8 @@ func (b *Baseline) UnmarshalText(text []byte) (err error) {
 
 // Dates gives day's calendar date in each baseline year, oldest first, from firstArchived on.
 // 29 February stands as the 28th in common years. With a fixed baseline the dates may include day
-// itself, which is then in sample, and later ones.
-func (b Baseline) Dates(day, firstArchived calendar.Date) []calendar.Date {
+// itself, which is then in sample, and later ones up to horizon.
+func (b Baseline) Dates(day, firstArchived, horizon calendar.Date) []calendar.Date {
 	year, month, dayOfMonth := day.Time().Date()
 	if b == (Baseline{}) {
 		b = Baseline{First: year - maxAutoYears, Last: year - 1}
@@ -76,7 +76,7 @@ func (b Baseline) Dates(day, firstArchived calendar.Date) []calendar.Date {
 		if month == time.February && date.Time().Month() != month {
 			date--
 		}
-		if date >= firstArchived {
+		if date >= firstArchived && date <= max(day, horizon) {
 			dates = append(dates, date)
 		}
 	}

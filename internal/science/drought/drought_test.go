@@ -118,7 +118,7 @@ func TestBaselineDatesKeepTheCalendarDate(t *testing.T) {
 	check := func(b Baseline, day, first string, want ...string) {
 		t.Helper()
 		var got []string
-		for _, d := range b.Dates(date(day), date(first)) {
+		for _, d := range b.Dates(date(day), date(first), math.MaxInt32) {
 			got = append(got, d.String())
 		}
 		if !slices.Equal(got, want) {
@@ -128,7 +128,7 @@ func TestBaselineDatesKeepTheCalendarDate(t *testing.T) {
 	check(Baseline{2011, 2013}, "2016-02-29", "2000-01-01", "2011-02-28", "2012-02-29", "2013-02-28")
 	check(Baseline{2011, 2013}, "2012-03-01", "2011-03-02", "2012-03-01", "2013-03-01")
 	check(Baseline{}, "2013-12-31", "2011-12-31", "2011-12-31", "2012-12-31")
-	if n := len(Baseline{}.Dates(date("2050-06-01"), date("2004-01-01"))); n != 30 {
+	if n := len(Baseline{}.Dates(date("2050-06-01"), date("2004-01-01"), 0)); n != 30 {
 		t.Errorf("%d automatic years, want 30", n)
 	}
 }

@@ -154,7 +154,7 @@ func Series(first calendar.Date, fpet []float64, b Baseline) [][]float64 {
 	var baseline []Tallies
 	for i := range rows {
 		day := first + calendar.Date(i)
-		dates := b.Dates(day, first)
+		dates := b.Dates(day, first, first+calendar.Date(len(fpet)-1))
 		baseline = baseline[:0]
 		for _, date := range dates {
 			baseline = append(baseline, talliesAt(date))

@@ -32,7 +32,7 @@ func (d *Demo) ObserveHistory(ctx context.Context, progress pipeline.Progress) e
 	done := 0
 	return parallel.Each(ctx, len(d.history), runtime.GOMAXPROCS(0), func(_, i int) error {
 		date := d.history[i]
-		err := runner.Observe(ctx, date, from, func() daily.Inputs { return island.Day(date) })
+		_, err := runner.Observe(ctx, date, from, func() daily.Tiles { return island.Day(date) })
 		mu.Lock()
 		defer mu.Unlock()
 		done++

@@ -10,6 +10,7 @@ import (
 	"etd/internal/base/calendar"
 	"etd/internal/geo/grid"
 	"etd/internal/input/decoded"
+	"etd/internal/input/product"
 	"etd/internal/science/cell"
 )
 
@@ -38,7 +39,7 @@ func (i Island) Day(date calendar.Date) *Inputs {
 	return &Inputs{Island: i, date: date, sky: newSky(date)}
 }
 
-// Inputs stands in for a day's slots.
+// Inputs stands in for a day's input files.
 type Inputs struct {
 	Island
 	date    calendar.Date
@@ -49,13 +50,13 @@ type Inputs struct {
 // Load has nothing to read.
 func (*Inputs) Load(int) (land bool, err error) { return true, nil }
 
-// Reference has no product of LSA SAF's own to give.
-func (*Inputs) Reference(int) (dmet, metref int16) { return decoded.Missing, decoded.Missing }
+// Code has no product of LSA SAF's own to give.
+func (*Inputs) Code(product.Quantity, int) int16 { return decoded.Missing }
 
 // Input fills in a cell, and reports whether it is land.
-func (s *Inputs) Input(i int, in *cell.Input) (land bool) {
+func (s *Inputs) Input(i int, in *cell.Input) (land bool, err error) {
 	if !s.land[i] {
-		return false
+		return false, nil
 	}
 	at, nan := centre(s.domain, i), math.NaN()
 	day := newCellDay(at, s.date)
@@ -70,5 +71,5 @@ func (s *Inputs) Input(i int, in *cell.Input) (land bool) {
 	in.Albedo, in.LAI, in.FVC, in.FAPAR = day.albedo, day.lai, day.cover(), day.cover()
 	in.Emissivity, in.NDVI, in.SoilWater = nan, nan, nan
 	in.Weather = cell.Weather{WindHeightM: nan, AirHeightM: nan, LapseKPerM: nan}
-	return true
+	return true, nil
 }

@@ -25,7 +25,7 @@ type Daily struct {
 // Run takes each day through the engine, as the daemon does for one cell.
 func (r *Record) Run(ctx context.Context, engine *cell.Engine) (*Daily, error) {
 	d := &Daily{First: r.First, Variables: slices.Clone(engine.Variables())}
-	observer := engine.NewObserver()
+	observer, settler := engine.NewObserver(), engine.NewSettler()
 	record := make([]int16, len(engine.ObservationColumns()))
 	state := slices.Repeat([]float32{float32(math.NaN())}, len(engine.StateColumns()))
 	for day := range r.Days {
@@ -34,8 +34,8 @@ func (r *Record) Run(ctx context.Context, engine *cell.Engine) (*Daily, error) {
 		}
 		row := make([]float64, len(d.Variables))
 		observer.Observe(r.input(day), record)
-		engine.Settle(r.date(day), record, state, row)
-		d.Rows, d.fpet = append(d.Rows, row), append(d.fpet, engine.FPET(record))
+		fpet := settler.Settle(r.date(day), record, state, row)
+		d.Rows, d.fpet = append(d.Rows, row), append(d.fpet, fpet)
 	}
 	return d, nil
 }

@@ -1,4 +1,3 @@
-// Package datadir keeps one file for each date, in a folder for each year.
 package datadir
 
 import (
@@ -20,22 +19,22 @@ import (
 	"etd/internal/base/durable"
 )
 
-// Shelf names its files Dir/YYYY/PrefixYYYYMMDDSuffix.
-type Shelf struct{ Dir, Prefix, Suffix string }
+// ByDate keeps one file for each date, named Dir/YYYY/PrefixYYYYMMDDSuffix.
+type ByDate struct{ Dir, Prefix, Suffix string }
 
 // Path is where a date's file is, or would be.
-func (s Shelf) Path(date calendar.Date) string {
+func (s ByDate) Path(date calendar.Date) string {
 	return filepath.Join(s.Dir, strconv.Itoa(date.Year()), s.Prefix+date.Compact()+s.Suffix)
 }
 
 // Has reports whether a date has a file.
-func (s Shelf) Has(date calendar.Date) bool {
+func (s ByDate) Has(date calendar.Date) bool {
 	_, err := os.Stat(s.Path(date))
 	return err == nil
 }
 
 // Dates lists the dates that have a file, in order.
-func (s Shelf) Dates() (dates []calendar.Date) {
+func (s ByDate) Dates() (dates []calendar.Date) {
 	years, _ := os.ReadDir(s.Dir)
 	for _, year := range years {
 		files, _ := os.ReadDir(filepath.Join(s.Dir, year.Name()))
@@ -51,7 +50,7 @@ func (s Shelf) Dates() (dates []calendar.Date) {
 }
 
 // Remove deletes a date's file, if it has one.
-func (s Shelf) Remove(date calendar.Date) error {
+func (s ByDate) Remove(date calendar.Date) error {
 	if err := os.Remove(s.Path(date)); !errors.Is(err, fs.ErrNotExist) {
 		return err
 	}
@@ -59,7 +58,7 @@ func (s Shelf) Remove(date calendar.Date) error {
 }
 
 // Put stores a small document for a date, with gzip for its size and its checksum.
-func (s Shelf) Put(date calendar.Date, content []byte) error {
+func (s ByDate) Put(date calendar.Date, content []byte) error {
 	var packed bytes.Buffer
 	w, _ := gzip.NewWriterLevel(&packed, gzip.StatelessCompression)
 	_, _ = w.Write(content) // a buffer cannot fail
@@ -68,7 +67,7 @@ func (s Shelf) Put(date calendar.Date, content []byte) error {
 }
 
 // Get returns what Put stored.
-func (s Shelf) Get(date calendar.Date) ([]byte, error) {
+func (s ByDate) Get(date calendar.Date) ([]byte, error) {
 	packed, err := os.ReadFile(s.Path(date))
 	if err != nil {
 		return nil, err
