@@ -152,7 +152,7 @@ func (l loader) folders() error {
 	}
 	l.Data = l.absolute(cmp.Or(l.doc.Data, defaultData))
 	for _, dir := range drop {
-		if dir = l.absolute(dir); dir == l.Data {
+		if dir := l.absolute(dir); dir == l.Data {
 			return l.errorf("data", "data must not be a drop folder")
 		} else if !slices.Contains(l.Drop, dir) {
 			l.Drop = append(l.Drop, dir)
@@ -164,7 +164,8 @@ func (l loader) folders() error {
 var pathPrefix = regexp.MustCompile(`^(/[A-Za-z0-9_~-][A-Za-z0-9._~-]*)*$`)
 
 func (l loader) listen() error {
-	if l.Listen = defaultListen; l.doc.Listen != nil {
+	l.Listen = defaultListen
+	if l.doc.Listen != nil {
 		l.Listen = *l.doc.Listen
 	}
 	_, port, err := net.SplitHostPort(l.Listen)
@@ -184,7 +185,8 @@ func (l loader) listen() error {
 
 func (l loader) domain() (err error) {
 	d := l.doc.Domain
-	if l.Domain, err = grid.NewDomain(d.West, d.South, d.East, d.North); err != nil {
+	l.Domain, err = grid.NewDomain(d.West, d.South, d.East, d.North)
+	if err != nil {
 		return l.errorf("domain", "domain: %w", err)
 	}
 	for i, site := range l.doc.Sites {
@@ -201,10 +203,12 @@ func (l loader) domain() (err error) {
 }
 
 func (l loader) surface() (err error) {
-	if l.Surface.Elevation, err = l.property("elevation", l.doc.Surface.Elevation, -450, 8900); err != nil {
+	l.Surface.Elevation, err = l.property("elevation", l.doc.Surface.Elevation, -450, 8900)
+	if err != nil {
 		return err
 	}
-	if l.Surface.CanopyHeight, err = l.property("canopy_height", l.doc.Surface.CanopyHeight, 0, 100); err != nil {
+	l.Surface.CanopyHeight, err = l.property("canopy_height", l.doc.Surface.CanopyHeight, 0, 100)
+	if err != nil {
 		return err
 	}
 	if l.doc.Surface.LandCover == nil {
@@ -212,9 +216,9 @@ func (l loader) surface() (err error) {
 	}
 	name := fmt.Sprint(l.doc.Surface.LandCover)
 	class, err := cell.LandCover(name)
-	switch value := float64(class); {
+	switch {
 	case err == nil:
-		l.Surface.LandCover.Value = &value
+		l.Surface.LandCover.Value = new(float64(class))
 	case strings.ContainsAny(name, "./"):
 		l.Surface.LandCover.Raster = l.absolute(name)
 	default:
@@ -249,7 +253,8 @@ func (l loader) timing() (err error) {
 		{"watch.settle", l.doc.Watch.Settle, &l.Watch.Settle, defaultSettle, 0},
 		{"watch.rescan", l.doc.Watch.Rescan, &l.Watch.Rescan, defaultRescan, 100 * time.Millisecond},
 	} {
-		if *d.into, err = time.ParseDuration(cmp.Or(d.text, d.fallback.String())); err != nil || *d.into < d.least {
+		*d.into, err = time.ParseDuration(cmp.Or(d.text, d.fallback.String()))
+		if err != nil || *d.into < d.least {
 			return l.errorf(d.key, `%s is %q, but must be a time of %s or more, such as "90s", "30m" or "6h"`, d.key, d.text, d.least)
 		}
 	}
@@ -257,7 +262,8 @@ func (l loader) timing() (err error) {
 	if _, err := cron.ParseStandard(l.Schedule.Close); err != nil || strings.Contains(l.Schedule.Close, "TZ=") {
 		return l.errorf("schedule.close", `schedule.close is %q, but must be a cron expression in UTC, such as "*/5 * * * *" or "@every 1m"`, l.Schedule.Close)
 	}
-	if l.SlotDays = l.doc.Retention.SlotDays; l.SlotDays < 1 || l.SlotDays > 100_000 {
+	l.SlotDays = l.doc.Retention.SlotDays
+	if l.SlotDays < 1 || l.SlotDays > 100_000 {
 		return l.errorf("retention.slot_days", "retention.slot_days is %d, but must be 1 to 100000", l.SlotDays)
 	}
 	return nil
@@ -277,7 +283,8 @@ func (l loader) models() (err error) {
 			if l.Models.Parameters == nil {
 				l.Models.Parameters = map[string]map[string]any{}
 			}
-			if l.Models.Parameters[key], ok = value.(map[string]any); !ok {
+			l.Models.Parameters[key], ok = value.(map[string]any)
+			if !ok {
 				return l.unknownKey("models."+key, l.line("models."+key), []string{"run", "ensemble", "details"})
 			}
 		}
@@ -289,7 +296,8 @@ func (l loader) models() (err error) {
 	if err != nil {
 		return l.errorAt("models", err)
 	}
-	if l.Baseline, err = drought.ParseBaseline(l.doc.ESI.Baseline); err != nil {
+	l.Baseline, err = drought.ParseBaseline(l.doc.ESI.Baseline)
+	if err != nil {
 		return l.errorf("esi.baseline", "esi.baseline: %w", err)
 	}
 	l.Alerts = l.doc.Alerts

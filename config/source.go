@@ -105,7 +105,8 @@ func keysUnder(table []string) (keys []string) {
 		if i < 0 {
 			return nil
 		}
-		if t = fields[i].Type; t.Kind() == reflect.Slice {
+		t = fields[i].Type
+		if t.Kind() == reflect.Slice {
 			t = t.Elem()
 		}
 		if t.Kind() != reflect.Struct {

@@ -89,7 +89,7 @@ type sceneDisaggregateCmd struct {
 
 func (c *sceneDisaggregateCmd) Run(a *app) error {
 	options, err := sceneOptions(&c.sceneSurface, &c.sceneWeather)
-	if err = errors.Join(err, checkETVariable(c.Variable)); err != nil {
+	if err := errors.Join(err, checkETVariable(c.Variable)); err != nil {
 		return err
 	}
 	if !(c.MinCover >= 0 && c.MinCover <= 1) {
@@ -137,7 +137,7 @@ type sceneOutput struct {
 }
 
 // run does a job, and prints a line of CSV for each raster that it wrote.
-func (o *sceneOutput) run(a *app, settingsPath string, do func(*scene.Job) error) (err error) {
+func (o *sceneOutput) run(a *app, settingsPath string, do func(*scene.Job) error) error {
 	job := &scene.Job{Ctx: a.ctx, Workers: o.Workers, Folder: o.Output, Log: a.log, Progress: o.progress(a)}
 	if job.Workers < 1 {
 		job.Workers = min(runtime.GOMAXPROCS(0), 64)
@@ -150,7 +150,7 @@ func (o *sceneOutput) run(a *app, settingsPath string, do func(*scene.Job) error
 		job.Archive, job.Models = archive, cfg.Models
 	}
 	defer job.Close()
-	if err = do(job); errors.As(err, new(scene.UsageError)) {
+	if err := do(job); errors.As(err, new(scene.UsageError)) {
 		return usageError{err}
 	} else if err != nil {
 		return err

@@ -56,14 +56,16 @@ func sceneOptions(s *sceneSurface, w *sceneWeather) (o scene.Options, err error)
 		o.Given[scene.LandCover] = strconv.Itoa(int(class))
 	}
 	if w.StationElevation != nil {
-		if o.StationElevationM = *w.StationElevation; !(o.StationElevationM >= -450 && o.StationElevationM <= 9000) || s.Elevation == "" {
+		o.StationElevationM = *w.StationElevation
+		if !(o.StationElevationM >= -450 && o.StationElevationM <= 9000) || s.Elevation == "" {
 			return o, usagef("--station-elevation must be within -450 to 9000 m, and goes with --elevation")
 		}
 	}
 	if !(w.WindHeight >= 0.5 && w.WindHeight <= 200) {
 		return o, usagef("--wind-height %g is outside 0.5 to 200 m", w.WindHeight)
 	}
-	if o.Time, err = overpassTime(s.Time); err != nil {
+	o.Time, err = overpassTime(s.Time)
+	if err != nil {
 		return o, err
 	}
 	o.Atmosphere, err = sceneAtmosphere(s.Atmosphere)

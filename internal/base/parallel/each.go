@@ -23,7 +23,8 @@ func Each(ctx context.Context, n, workers int, do func(worker, i int) error) err
 		}
 		return nil
 	}
-	if workers = min(workers, n); workers <= 1 {
+	workers = min(workers, n)
+	if workers <= 1 {
 		return work(ctx, 0)
 	}
 	group, ctx := errgroup.WithContext(ctx)

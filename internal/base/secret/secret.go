@@ -34,7 +34,8 @@ func Load(file, environmentVariable string) (Value, error) {
 			return Value{}, err
 		}
 		decoded, _ := text.Decode(raw)
-		if s, source = strings.TrimSpace(string(decoded)), file; s == "" {
+		s, source = strings.TrimSpace(string(decoded)), file
+		if s == "" {
 			return Value{}, fmt.Errorf("%s is empty", file)
 		}
 	}

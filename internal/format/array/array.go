@@ -98,7 +98,8 @@ func CheckWindow(shape, start, count []int, room int) (int, error) {
 // After the last position it returns false.
 func Next(index, low, high []int) bool {
 	for i := len(index) - 1; i >= 0; i-- {
-		if index[i]++; index[i] < high[i] {
+		index[i]++
+		if index[i] < high[i] {
 			return true
 		}
 		index[i] = low[i]

@@ -77,7 +77,7 @@ func inflate(packed io.Reader, data []byte) error {
 	if err != nil {
 		return err
 	}
-	if _, err = io.ReadFull(r, data); err != nil {
+	if _, err := io.ReadFull(r, data); err != nil {
 		return err
 	}
 	// The checksum is tested at the end of the stream, which may follow a last strip's padding.
@@ -97,7 +97,7 @@ func unpackZstd(packed io.Reader, data []byte) error {
 	}
 	source, readErr := io.ReadAll(packed)
 	decoder, err := wholeZstd()
-	if err = cmp.Or(readErr, err); err != nil {
+	if err := cmp.Or(readErr, err); err != nil {
 		return err
 	}
 	if whole, err := decoder.DecodeAll(source, data[:0:len(data)]); err == nil && len(whole) == len(data) {

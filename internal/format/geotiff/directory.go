@@ -92,7 +92,8 @@ func openContainer(r io.ReaderAt, size int64) (c *container, first int64, err er
 	if c.order.Uint16(head[2:]) == 43 {
 		c.word = 8
 	}
-	if head, err = c.bytes(c.word, c.word); err != nil {
+	head, err = c.bytes(c.word, c.word)
+	if err != nil {
 		return nil, 0, err
 	}
 	return c, c.integer(head), nil
@@ -145,7 +146,8 @@ func (c *container) directory(offset int64) (d *directory, next int64, err error
 	if n < 1 || n > maxTags {
 		return nil, 0, fmt.Errorf("damaged: an image has %d tags (the limit is %d)", n, maxTags)
 	}
-	if b, err = c.bytes(offset+countBytes, n*entryBytes+c.word); err != nil {
+	b, err = c.bytes(offset+countBytes, n*entryBytes+c.word)
+	if err != nil {
 		return nil, 0, err
 	}
 	d = &directory{container: c, fields: map[uint16]field{}}

@@ -72,7 +72,8 @@ func readGrid(d *directory, rows, cols int) (projection.Grid, error) {
 	switch {
 	case len(scale) >= 2 && len(tie) >= 6:
 		// A negative y scale means south up by the standard, but GDAL takes it for a mistake.
-		if g.StepX, g.StepY = scale[0], -scale[1]; scale[1] < 0 {
+		g.StepX, g.StepY = scale[0], -scale[1]
+		if scale[1] < 0 {
 			return g, errors.New("its pixel height is negative, which programs read in opposite ways; rewrite it with gdal_translate")
 		}
 		g.X, g.Y = tie[3]-tie[0]*g.StepX, tie[4]-tie[1]*g.StepY
@@ -146,7 +147,8 @@ func (k geoKeys) projection() (projection.Projection, error) {
 	if known {
 		return p, nil
 	}
-	if name = fmt.Sprintf("%.80q", name); code != 0 && code != userDefined {
+	name = fmt.Sprintf("%.80q", name)
+	if code != 0 && code != userDefined {
 		name += fmt.Sprintf(" (EPSG:%d)", code)
 	} else if method := otherMethods[k.code(keyMethod)]; method != "" {
 		name += " (" + method + ")"

@@ -42,7 +42,8 @@ func newImage(d *directory) (*image, error) {
 	if im.compression == compressionNone || im.compression == compressionPackBits {
 		im.predictor = 1 // libtiff ignores the tag for these
 	}
-	if _, im.tiled = d.fields[tagTileWidth]; im.tiled {
+	_, im.tiled = d.fields[tagTileWidth]
+	if im.tiled {
 		im.blockRows, im.blockCols = d.single(tagTileLength, 0), d.single(tagTileWidth, 0)
 		im.offsets, im.lengths = d.fields[tagTileOffsets], d.fields[tagTileBytes]
 	} else {

@@ -79,7 +79,7 @@ func (f *File) readSidecar() error {
 		} `xml:"PAMRasterBand"`
 	}
 	raw, err := io.ReadAll(io.LimitReader(sidecar, maxTagBytes))
-	if err = errors.Join(err, parseXML(raw, &dataset)); err != nil {
+	if err := errors.Join(err, parseXML(raw, &dataset)); err != nil {
 		return fmt.Errorf("cannot read %s, which may hold a scale; mend or remove it: %w", sidecar.Name(), err)
 	}
 	for _, b := range dataset.Bands {
@@ -106,11 +106,13 @@ func parseXML(raw []byte, into any) error {
 }
 
 func (f *File) setRole(b *Band, role, value string) (err error) {
-	if value = strings.TrimSpace(value); value == "" {
+	value = strings.TrimSpace(value)
+	if value == "" {
 		return nil
 	}
 	number := func() (v float64) {
-		if v, err = strconv.ParseFloat(strings.Replace(value, ",", ".", 1), 64); errors.Is(err, strconv.ErrRange) {
+		v, err = strconv.ParseFloat(strings.Replace(value, ",", ".", 1), 64)
+		if errors.Is(err, strconv.ErrRange) {
 			err = nil
 		}
 		return v

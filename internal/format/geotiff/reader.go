@@ -88,10 +88,12 @@ func (f *File) parse(r io.ReaderAt, size int64) error {
 	if err != nil {
 		return err
 	}
-	if f.image, err = newImage(d); err != nil {
+	f.image, err = newImage(d)
+	if err != nil {
 		return err
 	}
-	if f.Grid, err = readGrid(d, f.image.rows, f.image.cols); err != nil {
+	f.Grid, err = readGrid(d, f.image.rows, f.image.cols)
+	if err != nil {
 		return cmp.Or(d.err, err)
 	}
 	if extra := d.integers(tagExtraSamples); len(extra) > 0 && (f.image.bands == 2 || f.image.bands == 4) {
@@ -122,9 +124,6 @@ func (f *File) findMask(c *container, offset int64) error {
 	}
 	return nil
 }
-
-// BlockSize is the shape of the strips or tiles that are decoded as one. Windows that follow it read fastest.
-func (f *File) BlockSize() (rows, cols int) { return f.image.blockRows, f.image.blockCols }
 
 // Read returns a window of a band (counted from 0), row by row, with scale and offset applied.
 // Missing values are NaN, and so is any part of the window outside the raster.

@@ -106,7 +106,8 @@ func Create(path string, g projection.Grid, layer Layer) (*Writer, error) {
 	for rows, cols := g.Rows, g.Cols; ; rows, cols = ceilDiv(rows, 2), ceilDiv(cols, 2) {
 		l := &level{rows: rows, cols: cols, partial: map[int]*gathering{}}
 		l.tiles = make([]extent, l.across()*l.down())
-		if w.levels = append(w.levels, l); len(l.tiles) == 1 {
+		w.levels = append(w.levels, l)
+		if len(l.tiles) == 1 {
 			return w, nil
 		}
 	}
@@ -176,7 +177,8 @@ func (w *Writer) gather(depth, row, col int, values []float32) []float32 {
 	}
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	if g.arrived++; g.arrived < min(2, source.down()-row/2*2)*min(2, source.across()-col/2*2) {
+	g.arrived++
+	if g.arrived < min(2, source.down()-row/2*2)*min(2, source.across()-col/2*2) {
 		return nil
 	}
 	delete(target.partial, index)

@@ -38,7 +38,8 @@ func (w *walk) attributes(o *Object) ([]array.Attribute, error) {
 			list[i].Data = a.data[:a.size]
 		case a.text:
 			c := w.cursor(a.data)
-			if list[i].Data, err = w.variableLength(&c, 1); err != nil {
+			list[i].Data, err = w.variableLength(&c, 1)
+			if err != nil {
 				return nil, err
 			}
 		}
@@ -128,7 +129,8 @@ func (w *walk) parseAttribute(m *message) (a attribute, err error) {
 	}
 	var fields [3][]byte
 	for i, size := range sizes {
-		if fields[i] = c.take(size); version == 1 {
+		fields[i] = c.take(size)
+		if version == 1 {
 			c.skip(-size & 7)
 		}
 	}
@@ -138,11 +140,13 @@ func (w *walk) parseAttribute(m *message) (a attribute, err error) {
 		return a, errSharedTable
 	}
 	if flags&sharedType != 0 {
-		if typeField, err = w.shared(typeField, msgDatatype); err != nil {
+		typeField, err = w.shared(typeField, msgDatatype)
+		if err != nil {
 			return a, err
 		}
 	}
-	if a.datatype, err = parseDatatype(typeField); err != nil {
+	a.datatype, err = parseDatatype(typeField)
+	if err != nil {
 		return a, err
 	}
 	var space dataspace

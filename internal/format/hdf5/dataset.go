@@ -49,7 +49,8 @@ func (o *Object) Dataset() (*Dataset, error) {
 	if err := w.parseDataspace(body, &d.space); err != nil {
 		return nil, err
 	}
-	if body, err = w.body(o, msgDatatype); err != nil {
+	body, err = w.body(o, msgDatatype)
+	if err != nil {
 		return nil, err
 	}
 	t, err := parseDatatype(body)

@@ -113,12 +113,14 @@ func (f *File) parseDataspace(b []byte, s *dataspace) error {
 		s.shape[i] = int(s.limit[i])
 	}
 	for i := 0; i < rank && flags&1 != 0; i++ {
-		if s.limit[i] = c.optional(f.lengthSize); s.limit[i] < uint64(s.shape[i]) {
+		s.limit[i] = c.optional(f.lengthSize)
+		if s.limit[i] < uint64(s.shape[i]) {
 			return array.Damaged("a dimension is longer than its maximum")
 		}
 	}
 	var ok bool
-	if s.elements, ok = array.Elements(s.shape[:rank]); !ok {
+	s.elements, ok = array.Elements(s.shape[:rank])
+	if !ok {
 		return array.Unsupported("more than %d values in one variable", array.MaxElements)
 	}
 	return c.check("a dataspace")

@@ -45,7 +45,8 @@ func Open(r io.ReaderAt, size int64) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	if f.root, err = f.Object(root); err != nil {
+	f.root, err = f.Object(root)
+	if err != nil {
 		return nil, err
 	}
 	return f, nil
@@ -166,7 +167,8 @@ func (w *walk) fetch(what string, address, n uint64) ([]byte, error) {
 
 func (w *walk) spend(n uint64) error {
 	const leastCharge = 128 // so that many tiny reads also run out
-	if w.spent += max(n, leastCharge); w.spent > array.MaxMetadata {
+	w.spent += max(n, leastCharge)
+	if w.spent > array.MaxMetadata {
 		return array.Unsupported("more than %d MiB of metadata for one object", array.MaxMetadata>>20)
 	}
 	return nil

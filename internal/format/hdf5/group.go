@@ -61,7 +61,8 @@ func (f *File) Datasets(links []Link) []Member {
 			if o == nil || !o.IsDataset() {
 				continue
 			}
-			if m.Attributes, err = w.attributes(o); err == nil {
+			m.Attributes, err = w.attributes(o)
+			if err == nil {
 				m.Object = o
 			}
 		}
@@ -76,14 +77,17 @@ func (w *walk) follow(members []Link, path string, hops *int) (o *Object, err er
 	}
 	for rest := path; rest != ""; {
 		var name string
-		if name, rest, _ = strings.Cut(rest, "/"); name == "" || name == "." {
+		name, rest, _ = strings.Cut(rest, "/")
+		if name == "" || name == "." {
 			continue
 		}
-		if *hops++; *hops > maxDepth {
+		*hops++
+		if *hops > maxDepth {
 			return nil, array.Unsupported("groups or links nested more than %d deep", maxDepth)
 		}
 		if o != nil {
-			if members, err = w.links(o); err != nil {
+			members, err = w.links(o)
+			if err != nil {
 				return nil, err
 			}
 		}

@@ -26,7 +26,8 @@ func (w *walk) variableLength(c *cursor, elementSize int) ([]byte, error) {
 	objects, seen := w.collections[address]
 	if !seen {
 		var err error
-		if objects, err = w.collection(address); err != nil {
+		objects, err = w.collection(address)
+		if err != nil {
 			return nil, err
 		}
 		if w.collections == nil {
@@ -153,7 +154,8 @@ func (h *fractalHeap) object(id []byte) ([]byte, error) {
 func (h *fractalHeap) huge(id uint64) ([]byte, error) {
 	address, size := undefined, uint64(0)
 	err := h.records(h.hugeTree, func(record cursor) error {
-		if a, s := record.address(), record.length(); record.length() == id {
+		a, s, key := record.address(), record.length(), record.length()
+		if key == id {
 			address, size = a, s
 		}
 		return nil

@@ -104,7 +104,8 @@ func (d *Dataset) chunkOrder() (order chunkOrder, err error) {
 		step *= max(1, ceilDiv(int(limit), d.chunk[i]))
 	}
 	if unlimited >= 0 {
-		if order[unlimited] = step; d.Shape[unlimited] > array.MaxElements/step {
+		order[unlimited] = step
+		if d.Shape[unlimited] > array.MaxElements/step {
 			return order, errIndex
 		}
 	}

@@ -155,12 +155,12 @@ func (a *extensibleArray) locate(r *Reader, at position) (storedChunk, error) {
 		return unwritten, errIndex
 	}
 
-	var address uint64
+	address := undefined
 	if tier < a.directTiers {
 		address = pointer(index[pointersAt:], blocksBefore(tier)+block)
-	} else if address = pointer(index[pointersAt:], direct+tier-a.directTiers); address != undefined {
+	} else if superAt := pointer(index[pointersAt:], direct+tier-a.directTiers); superAt != undefined {
 		bitmapSize := blocks * ceilDiv(pages, 8)
-		super, err := r.node(1, &extensibleSuper, address, prefix+bitmapSize+blocks*f.offsetSize+4)
+		super, err := r.node(1, &extensibleSuper, superAt, prefix+bitmapSize+blocks*f.offsetSize+4)
 		if err != nil || pages > 0 && !bitIsSet(super[prefix:], block*pages+i/a.pageSize) {
 			return unwritten, err
 		}

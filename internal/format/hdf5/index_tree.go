@@ -87,7 +87,8 @@ func (r *Reader) chunkNode(depth int, address uint64, prefix, entrySize int) ([]
 	}
 	size := prefix + int(le.Uint16(node[6:]))*entrySize
 	if size > len(node) {
-		if node, err = f.read(chunkNode.name, &slot.data, address, uint64(size)); err != nil {
+		node, err = f.read(chunkNode.name, &slot.data, address, uint64(size))
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -90,7 +90,8 @@ func (w *walk) object(address uint64) (*Object, error) {
 		}
 		c := w.cursor(o.messages[i].data)
 		address, size := c.address(), c.length()
-		if block, err = w.fetch(objectContinuation.name, address, size); err != nil {
+		block, err = w.fetch(objectContinuation.name, address, size)
+		if err != nil {
 			return nil, err
 		}
 		if version == 2 {
@@ -134,7 +135,8 @@ func (w *walk) firstHeaderBlock(address uint64) (block []byte, version, flags in
 	}
 	size := int(min(c.uint(1<<(flags&3)), w.size))
 	start := len(prefix) - len(c.rest)
-	if c, err = w.open(&objectHeader, address, start+size+4); err != nil {
+	c, err = w.open(&objectHeader, address, start+size+4)
+	if err != nil {
 		return nil, 0, 0, err
 	}
 	c.skip(start - 4)

@@ -105,7 +105,8 @@ func readChunks[T array.Float](r *Reader, start, count []int, dst []T) (uniform 
 			common = chunk.constant
 		}
 		if uniform && (chunk.data != nil || math.Float64bits(chunk.constant) != math.Float64bits(common)) {
-			if uniform = false; at != low {
+			uniform = false
+			if at != low {
 				buffer.Fill(dst, T(common))
 			}
 		}

@@ -99,10 +99,11 @@ func (w *Writer) Close() error {
 		if w.datasets[i].Chunk == nil {
 			continue
 		}
-		var err error
-		if w.data[i], err = w.writeIndex(&w.datasets[i], w.chunks[i]); err != nil {
+		address, err := w.writeIndex(&w.datasets[i], w.chunks[i])
+		if err != nil {
 			return err
 		}
+		w.data[i] = address
 	}
 	if err := w.tail.Flush(); err != nil {
 		return err
@@ -152,9 +153,10 @@ func (w *Writer) writeIndex(d *NewDataset, entries []writtenChunk) (uint64, erro
 				return 0, err
 			}
 		}
-		if entries = parents; len(entries) == 1 {
-			return entries[0].address, nil
+		if len(parents) == 1 {
+			return parents[0].address, nil
 		}
+		entries = parents
 	}
 }
 

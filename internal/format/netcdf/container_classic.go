@@ -83,7 +83,8 @@ func openClassic(r io.ReaderAt, size int64) (container, error) {
 	var fixed, perRecord []*Variable
 	p.list(tagVariables, func() {
 		v, isRecord := p.variable(r, dimensions)
-		if c.variables = append(c.variables, v); isRecord {
+		c.variables = append(c.variables, v)
+		if isRecord {
 			perRecord = append(perRecord, v)
 		} else {
 			fixed = append(fixed, v)
@@ -105,10 +106,12 @@ func (p *classicParser) fail(err error) {
 func (p *classicParser) bytes(n int) []byte {
 	const leastCharge = 32 // for the memory that a small field takes once parsed
 	padded := (n + 3) &^ 3
-	if p.spent += max(padded, leastCharge); p.spent > array.MaxMetadata {
+	p.spent += max(padded, leastCharge)
+	if p.spent > array.MaxMetadata {
 		p.fail(array.Unsupported("a header of more than %d MiB", array.MaxMetadata>>20))
 	}
-	if p.at += int64(padded); p.at > p.size {
+	p.at += int64(padded)
+	if p.at > p.size {
 		p.fail(array.CutInHeader(p.size))
 	}
 	if p.err != nil {
@@ -225,7 +228,8 @@ func (p *classicParser) place(fixed, perRecord []*Variable, records uint64) erro
 			continue
 		}
 		endOfFirstRecord = max(endOfFirstRecord, v.flat.Offset+int64(size))
-		if recordSize += size; len(perRecord) > 1 { // a lone record variable is not padded
+		recordSize += size
+		if len(perRecord) > 1 { // a lone record variable is not padded
 			recordSize += -size & 3
 		}
 	}

@@ -99,7 +99,8 @@ func (c *hdf5Container) dataset(name string) (*Variable, error) {
 	}
 	if o == nil {
 		var err error
-		if o, err = c.file.Follow(c.members, name); o == nil || !o.IsDataset() {
+		o, err = c.file.Follow(c.members, name)
+		if o == nil || !o.IsDataset() {
 			return nil, err
 		}
 		v.attributes.list, v.attributesErr = o.Attributes()
@@ -136,7 +137,8 @@ func (c *hdf5Container) dimensions(v *Variable, o *hdf5.Object) ([]string, error
 		if group == nil {
 			return names, err
 		}
-		if members, err = group.Links(); err != nil {
+		members, err = group.Links()
+		if err != nil {
 			return nil, err
 		}
 	}

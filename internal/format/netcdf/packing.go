@@ -2,6 +2,7 @@ package netcdf
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"math"
 	"strconv"
@@ -52,13 +53,12 @@ func (v *Variable) Packing() (Packing, error) {
 	if err != nil {
 		return Packing{}, err
 	}
-	p := Packing{ValidMin: math.Inf(-1), ValidMax: math.Inf(1)}
-	if p.Scale, err = a.coefficient("scale_factor", 1); err != nil {
+	scale, scaleErr := a.coefficient("scale_factor", 1)
+	offset, offsetErr := a.coefficient("add_offset", 0)
+	if err := cmp.Or(scaleErr, offsetErr); err != nil {
 		return Packing{}, about(v.Name, err)
 	}
-	if p.Offset, err = a.coefficient("add_offset", 0); err != nil {
-		return Packing{}, about(v.Name, err)
-	}
+	p := Packing{Scale: scale, Offset: offset, ValidMin: math.Inf(-1), ValidMax: math.Inf(1)}
 	if p.Scale == 0 {
 		return Packing{}, about(v.Name, array.Damaged("its scale_factor is 0"))
 	}
@@ -105,7 +105,8 @@ func (p *Packing) addLimit(v *Variable, attribute string, limit float64, isLower
 		// CF wants limits in the stored type. Producers that give floats for packed integers mean physical units.
 		const slack = 0.01 // of a stored step, for the rounding of the limit and the scale
 		limit = (limit - p.Offset) / p.Scale
-		if isLower = isLower == (p.Scale > 0); isLower {
+		isLower = isLower == (p.Scale > 0)
+		if isLower {
 			limit = math.Ceil(limit - slack)
 		} else {
 			limit = math.Floor(limit + slack)

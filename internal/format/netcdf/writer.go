@@ -75,7 +75,8 @@ func NewWriter(out io.WriterAt, layout Layout) (*Writer, error) {
 		datasets = append(datasets, d)
 	}
 	var err error
-	if w.file, err = hdf5.NewWriter(out, toHDF5(layout.Attributes), datasets); err != nil {
+	w.file, err = hdf5.NewWriter(out, toHDF5(layout.Attributes), datasets)
+	if err != nil {
 		return nil, err
 	}
 	return w, w.file.AddChunk(timeDataset, 0, binary.LittleEndian.AppendUint64(nil, math.Float64bits(layout.Time)))

@@ -53,7 +53,7 @@ func (w *Writer) PutUint32(tile, column int, values []uint32) error {
 func (r *Reader) Int16(tile, column int, dst []int16) (found bool, err error) {
 	s := scratches.Get().(*scratch)
 	defer scratches.Put(s)
-	if found, err = r.unpack(tile, column, 2*len(dst), s); !found {
+	if found, err := r.unpack(tile, column, 2*len(dst), s); !found {
 		return false, err
 	}
 	low, high := s.planes[:len(dst)], s.planes[len(dst):][:len(dst)]
@@ -71,7 +71,7 @@ func (r *Reader) Uint32(tile, column int, dst []uint32) (found bool, err error) 
 	s := scratches.Get().(*scratch)
 	defer scratches.Put(s)
 	n := len(dst)
-	if found, err = r.unpack(tile, column, 4*n, s); !found {
+	if found, err := r.unpack(tile, column, 4*n, s); !found {
 		return false, err
 	}
 	for i := range dst {
@@ -93,7 +93,8 @@ func (r *Reader) unpack(tile, column, wantBytes int, s *scratch) (found bool, er
 	if _, err := r.data.ReadAt(s.packed, int64(offset)); err != nil {
 		return false, err
 	}
-	if s.planes, err = decoder.DecodeAll(s.packed, s.planes[:0]); err != nil {
+	s.planes, err = decoder.DecodeAll(s.packed, s.planes[:0])
+	if err != nil {
 		return false, r.damaged(fmt.Sprintf("tile %d: %v", tile, err))
 	}
 	if len(s.planes) != wantBytes {

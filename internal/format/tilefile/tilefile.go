@@ -141,7 +141,8 @@ func (r *Reader) load(header any) error {
 	if err != nil {
 		return err
 	}
-	if r.size = info.Size(); r.size < int64(footerBytes) {
+	r.size = info.Size()
+	if r.size < int64(footerBytes) {
 		return r.damaged("too short")
 	}
 	if r.size <= smallFileBytes {

@@ -75,7 +75,8 @@ func New(s Settings) (*Fetcher, error) {
 	if err != nil {
 		return nil, err
 	}
-	if f.client, err = secret.NewClient(s.CAFile, fileTimeout); err != nil {
+	f.client, err = secret.NewClient(s.CAFile, fileTimeout)
+	if err != nil {
 		return nil, fmt.Errorf("fetch.ca_file: %w", err)
 	}
 	f.products, _ = f.settings.products() // Validate has passed both
@@ -124,7 +125,8 @@ func (f *Fetcher) Run(ctx context.Context, from, to time.Time, progress func(Rep
 		return Report{}, fmt.Errorf("%w; it is not tried again for %.0f hours, unless the password changes", ErrRefused, refusalPause.Hours())
 	}
 	r := &run{Fetcher: f, login: login, progress: progress}
-	if err = r.mirror(ctx, batches(f.settings, f.products, from, to)); errors.Is(err, ErrRefused) {
+	err = r.mirror(ctx, batches(f.settings, f.products, from, to))
+	if errors.Is(err, ErrRefused) {
 		f.refusedLogin, f.refusedAt = login, time.Now()
 	}
 	if err == nil && r.report.Failed > 0 {
@@ -238,7 +240,8 @@ func (r *run) mirrorFile(ctx context.Context, dir, name string) (stop error) {
 		default:
 			report.Failed++
 			r.lastFailure = fmt.Errorf("%s: %w", r.base.JoinPath(dir, name), err)
-			if r.failuresInRow++; r.failuresInRow >= maxFailuresInRow {
+			r.failuresInRow++
+			if r.failuresInRow >= maxFailuresInRow {
 				stop = fmt.Errorf("stopped after %d failures in a row; run again later. The last: %w", r.failuresInRow, r.lastFailure)
 			}
 		}

@@ -69,17 +69,6 @@ func (e *Engine) keepDelivering(ctx context.Context, to string) {
 	}
 }
 
-// Deliver tries each destination once, for a command that is about to exit. What fails stays queued.
-func (e *Engine) Deliver(ctx context.Context) (err error) {
-	for _, to := range destinations {
-		err = errors.Join(err, e.deliver(ctx, to))
-	}
-	e.mu.Lock()
-	defer e.mu.Unlock()
-	e.closeConnections()
-	return err
-}
-
 func (e *Engine) deliver(ctx context.Context, to string) error {
 	e.sending[to].Lock()
 	defer e.sending[to].Unlock()
@@ -212,7 +201,8 @@ func (s Settings) endpoints() (map[string]*endpoint, error) {
 		if err != nil {
 			return nil, fmt.Errorf("alerts.%s_file: %w", d.name, err)
 		}
-		if d.address = cmp.Or(hidden.Reveal(), d.address); d.address == "" {
+		d.address = cmp.Or(hidden.Reveal(), d.address)
+		if d.address == "" {
 			continue
 		}
 		address, login, err := secret.ParseURL(d.address)

@@ -63,7 +63,8 @@ func Open(settings Settings, places []place.Place, options Options) (*Engine, er
 		e.wake[to], e.sending[to] = make(chan struct{}, 1), new(sync.Mutex)
 	}
 	var err error
-	if e.state, err = readState(options.StateFile); err != nil {
+	e.state, err = readState(options.StateFile)
+	if err != nil {
 		options.Log.Warn("starting the alerts afresh; those that still hold will be announced again", "cause", err)
 		_ = os.Rename(options.StateFile, options.StateFile+".damaged") // only kept for diagnosis
 	}

@@ -401,3 +401,14 @@ func TestUnusableRulesAreRefused(t *testing.T) {
 		}
 	}
 }
+
+// Deliver tries each destination once. What fails stays queued.
+func (e *Engine) Deliver(ctx context.Context) (err error) {
+	for _, to := range destinations {
+		err = errors.Join(err, e.deliver(ctx, to))
+	}
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	e.closeConnections()
+	return err
+}

@@ -65,7 +65,8 @@ func (r *review) held(rule Rule, p placeKey, day calendar.Date, wanted verdict) 
 		case unseen:
 			gaps++
 		case wanted:
-			if days++; days == rule.Days {
+			days++
+			if days == rule.Days {
 				return true
 			}
 		default:

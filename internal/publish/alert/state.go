@@ -106,7 +106,8 @@ func readState(path string) (state, error) {
 func (e *Engine) save() error {
 	data, err := e.state.encode()
 	if err == nil && string(data) != e.saved {
-		if err = durable.WriteFile(e.options.StateFile, data); err == nil {
+		err = durable.WriteFile(e.options.StateFile, data)
+		if err == nil {
 			e.saved = string(data)
 		}
 	}

@@ -37,7 +37,8 @@ func (j *Job) writeMap(ctx context.Context, path string, from source, info varia
 		// In float32, a value on a class limit must not rise over it.
 		m.Values[i] = math.Nextafter32(float32(style.Shown(v)), -math.MaxFloat32)
 	}
-	if m.Kinds, err = from.gaps(style, whole); err != nil {
+	m.Kinds, err = from.gaps(style, whole)
+	if err != nil {
 		return err
 	}
 	if j.Period != Day {
@@ -66,7 +67,8 @@ func (s source) gaps(style picture.Daily, w grid.Window) ([]uint8, error) {
 			return nil, err
 		}
 		for i, q := range quality {
-			if gap := uint8(style.Gap(q)); d == 0 {
+			gap := uint8(style.Gap(q))
+			if d == 0 {
 				kinds[i] = gap
 			} else if gap != kinds[i] {
 				kinds[i] = uint8(picture.GapOther)

@@ -35,8 +35,9 @@ func (j *Job) WriteTable(ctx context.Context, out io.Writer) error {
 		for _, region := range regions {
 			_ = w.Write(j.row(s, region.Name, columns, days[region.Name]))
 		}
-		if w.Flush(); w.Error() != nil {
-			return w.Error()
+		w.Flush()
+		if err := w.Error(); err != nil {
+			return err
 		}
 	}
 	return nil
@@ -62,7 +63,7 @@ func (j *Job) regionDays(ctx context.Context, s span, columns []variable.Info) (
 	days := map[string][][]float64{}
 	for _, date := range s.dates {
 		summaries, err := j.book.Day(date)
-		if err = errors.Join(err, ctx.Err()); err != nil {
+		if err := errors.Join(err, ctx.Err()); err != nil {
 			return nil, err
 		}
 		for _, summary := range summaries {
@@ -88,7 +89,8 @@ func (j *Job) row(s span, name string, columns []variable.Info, days [][]float64
 				total, count = total+day[i], count+1
 			}
 		}
-		if row = append(row, column.Format(finish(total, count))); j.Period != Day {
+		row = append(row, column.Format(finish(total, count)))
+		if j.Period != Day {
 			row = append(row, strconv.Itoa(count))
 		}
 	}

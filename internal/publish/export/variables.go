@@ -72,9 +72,10 @@ func Row(columns []variable.Info, summary map[string]float64) []float64 {
 	row := make([]float64, len(columns))
 	for i, column := range columns {
 		v, present := summary[column.Name]
-		if row[i] = v; !present {
-			row[i] = math.NaN()
+		if !present {
+			v = math.NaN()
 		}
+		row[i] = v
 	}
 	return row
 }

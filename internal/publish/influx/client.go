@@ -77,7 +77,8 @@ func New(s Settings) (*Client, error) {
 	if _, err := c.token(); err != nil {
 		return nil, err
 	}
-	if c.http, err = secret.NewClient(s.CAFile, requestTimeout); err != nil {
+	c.http, err = secret.NewClient(s.CAFile, requestTimeout)
+	if err != nil {
 		return nil, fmt.Errorf("influx.ca_file: %w", err)
 	}
 	options := influxdb2.DefaultOptions().SetPrecision(time.Second).SetApplicationName("etd")
@@ -184,7 +185,7 @@ func complaint(body []byte) string {
 		Error, Message string
 		Results        []struct{ Error string }
 	}
-	if body = bytes.TrimSpace(body); bytes.HasPrefix(body, []byte("<")) {
+	if body := bytes.TrimSpace(body); bytes.HasPrefix(body, []byte("<")) {
 		return "a web page, not an answer of InfluxDB's"
 	} else if json.Unmarshal(body, &answer) != nil {
 		return string(body)

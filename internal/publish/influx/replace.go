@@ -74,7 +74,8 @@ func (c *Client) deleteOrGiveUp(ctx context.Context, stale contents) (refusal, f
 	const rounds = 3
 	for range rounds {
 		for _, remove := range []func(context.Context, contents) *Error{c.deleteByPredicate, c.deleteByQuery} {
-			if refusal = remove(ctx, stale); refusal == nil || !refusal.refusesDeleting() {
+			refusal = remove(ctx, stale)
+			if refusal == nil || !refusal.refusesDeleting() {
 				return nil, refusal
 			}
 		}

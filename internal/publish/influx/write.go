@@ -24,7 +24,8 @@ type Result struct {
 }
 
 func (r *Result) drop(points int, cause error) {
-	if r.Dropped += points; r.Note == "" {
+	r.Dropped += points
+	if r.Note == "" {
 		r.Note = cause.Error()
 	}
 }
@@ -101,7 +102,8 @@ func (w *writer) send(ctx context.Context, lines []string) *Error {
 	default:
 		w.refused = append(w.refused, lines[0])
 		if !w.anyTaken && !faultInData.MatchString(e.cause.Error()) {
-			if w.unexplained++; w.unexplained == maxUnexplained {
+			w.unexplained++
+			if w.unexplained == maxUnexplained {
 				return e
 			}
 		}

@@ -61,7 +61,8 @@ func parseFeatures(data []byte) ([]feature, error) {
 		}
 		for _, member := range members {
 			f := feature{number: len(features) + 1, properties: member.texts()}
-			if f.shape, err = member.polygons(); err != nil {
+			f.shape, err = member.polygons()
+			if err != nil {
 				return nil, fmt.Errorf("feature %d: %w", f.number, err)
 			}
 			features = append(features, f)
@@ -108,7 +109,7 @@ func (o object) texts() map[string]string {
 		case json.Number: // GIS programs write 12.0 for a code kept in a real column
 			texts[key] = wholeNumber.ReplaceAllString(value.String(), "$1")
 		case string:
-			if value = strings.TrimSpace(value); value != "" {
+			if value := strings.TrimSpace(value); value != "" {
 				texts[key] = value
 			}
 		}
@@ -169,12 +170,12 @@ type position orb.Point
 func (p *position) UnmarshalJSON(data []byte) error {
 	rest, isArray := bytes.CutPrefix(bytes.TrimSuffix(data, []byte("]")), []byte("["))
 	for i := range p {
-		var number []byte
-		var err error
-		number, rest, _ = bytes.Cut(rest, []byte(","))
-		if p[i], err = strconv.ParseFloat(string(bytes.Trim(number, " \t\n\"")), 64); err != nil || !isArray || math.IsNaN(p[i]) {
+		number, after, _ := bytes.Cut(rest, []byte(","))
+		degrees, err := strconv.ParseFloat(string(bytes.Trim(number, " \t\n\"")), 64)
+		if err != nil || !isArray || math.IsNaN(degrees) {
 			return fmt.Errorf("%.40s stands where a position [longitude, latitude] belongs", bytes.Join(bytes.Fields(data), nil))
 		}
+		p[i], rest = degrees, after
 	}
 	const slack = 0.001 // Natural Earth has 180.00000000000006
 	if p[0] < -180-slack || p[0] > 360+slack || math.Abs(p[1]) > 90+slack {

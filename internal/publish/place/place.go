@@ -67,7 +67,8 @@ func New(domain grid.Domain, sites []Site, regions RegionSettings, latticeDeg fl
 		return nil, nil, err
 	}
 	if regions.File != "" {
-		if warnings, err = set.addRegions(regions); err != nil {
+		warnings, err = set.addRegions(regions)
+		if err != nil {
 			return nil, nil, err
 		}
 	}

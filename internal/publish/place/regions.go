@@ -71,7 +71,8 @@ func (rr *regionReader) read(raw []byte, nameProperty string) ([]*region, error)
 	if !slices.ContainsFunc(features, func(f feature) bool { return len(f.shape) > 0 }) {
 		return nil, errors.New("it holds no polygons; regions are areas, and points belong under [[sites]]")
 	}
-	if nameProperty, err = findNameProperty(features, nameProperty); err != nil {
+	nameProperty, err = findNameProperty(features, nameProperty)
+	if err != nil {
 		return nil, err
 	}
 	regions, err := rr.locate(rr.joinParts(features, nameProperty))
@@ -165,7 +166,8 @@ func (rr *regionReader) locate(all []*region) (inside []*region, err error) {
 		}
 		bound := r.shape.Bound()
 		if bound.Intersects(box) {
-			if cells += outlineCells(r.shape); cells > maxOutlineCells {
+			cells += outlineCells(r.shape)
+			if cells > maxOutlineCells {
 				return nil, errors.New("its borders are over 100 million km long; check that the points of each ring are in order")
 			}
 			r.area = rasterise(d, r.shape)
@@ -260,7 +262,7 @@ func outline(shape orb.MultiPolygon) (thinned orb.MultiPolygon) {
 	for _, polygon := range shape {
 		var rings orb.Polygon
 		for i, ring := range polygon {
-			if ring = simplifier.Ring(ring); len(ring) >= 4 {
+			if ring := simplifier.Ring(ring); len(ring) >= 4 {
 				for j, p := range ring {
 					ring[j] = orb.Point{round(p[0], 5), round(p[1], 5)}
 				}

@@ -205,7 +205,8 @@ func (l land) summarise(out Summary, info variable.Info, shares []Threshold, lay
 			if worse >= 0.5-1e-9 {
 				out.Values[info.Name] = class
 			}
-			if worse -= share; isRegion {
+			worse -= share
+			if isRegion {
 				out.Values[key] = round(share, shareDecimals)
 			}
 		}

@@ -23,10 +23,12 @@ type Access struct {
 // LoadAccess reads the secrets that the settings name.
 func LoadAccess(settings config.Web) (a Access, err error) {
 	a = Access{prefix: settings.Prefix, user: settings.User}
-	if a.token, err = secret.Load(settings.TokenFile, "ETD_WEB_TOKEN"); err != nil {
+	a.token, err = secret.Load(settings.TokenFile, "ETD_WEB_TOKEN")
+	if err != nil {
 		return Access{}, fmt.Errorf("web.token_file: %w", err)
 	}
-	if a.password, err = secret.Load(settings.PasswordFile, "ETD_WEB_PASSWORD"); err != nil {
+	a.password, err = secret.Load(settings.PasswordFile, "ETD_WEB_PASSWORD")
+	if err != nil {
 		return Access{}, fmt.Errorf("web.password_file: %w", err)
 	}
 	switch hasPassword := a.password.Reveal() != ""; {

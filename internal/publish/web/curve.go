@@ -46,7 +46,8 @@ func (s *server) curve(w http.ResponseWriter, r *http.Request) error {
 		return err
 	}
 	answer := curveJSON{Lat: domain.Lat(row), Lon: domain.Lon(col), Samples: []curveSample{}}
-	if answer.Date, err = s.parseDate("date", query.Get("date")); err != nil {
+	answer.Date, err = s.parseDate("date", query.Get("date"))
+	if err != nil {
 		return err
 	}
 	var curve assemble.Curve

@@ -41,7 +41,8 @@ func parseCell(query url.Values, domain grid.Domain) (row, col int, err error) {
 		if query.Get(name) == "" {
 			return 0, 0, badParameter(name, "missing; give it in degrees")
 		}
-		if degrees[i], err = strconv.ParseFloat(strings.TrimSpace(query.Get(name)), 64); err != nil || !(math.Abs(degrees[i]) <= limit) {
+		degrees[i], err = strconv.ParseFloat(strings.TrimSpace(query.Get(name)), 64)
+		if err != nil || !(math.Abs(degrees[i]) <= limit) {
 			return 0, 0, badParameter(name, "%q is not a number of degrees from %g to %g", query.Get(name), -limit, limit)
 		}
 	}

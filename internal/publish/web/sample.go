@@ -14,16 +14,15 @@ const outside = -1
 
 // cells gives the domain's row under each row of pixels, and its column under each column. Both rise.
 func (t tileAddress) cells(domain grid.Domain) (rows, cols []int) {
+	rows, cols = slices.Repeat([]int{outside}, tileSide), slices.Repeat([]int{outside}, tileSide)
 	for i := range tileSide {
 		share := func(tile int) float64 { return math.Ldexp(float64(tile)+(float64(i)+0.5)/tileSide, -t.z) }
 		lat, lon := math.Atan(math.Sinh(math.Pi*(1-2*share(t.y))))*180/math.Pi, 360*share(t.x)-180
-		row, _, inside := domain.Locate(lat, domain.Lon(0))
-		if rows = append(rows, row); !inside {
-			rows[i] = outside
+		if row, _, inside := domain.Locate(lat, domain.Lon(0)); inside {
+			rows[i] = row
 		}
-		_, col, inside := domain.Locate(domain.Lat(0), lon)
-		if cols = append(cols, col); !inside {
-			cols[i] = outside
+		if _, col, inside := domain.Locate(domain.Lat(0), lon); inside {
+			cols[i] = col
 		}
 	}
 	return rows, cols

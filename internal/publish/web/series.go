@@ -93,7 +93,8 @@ func parseColumns(query url.Values, book *summary.Book, of subject, dates, all [
 		columns = export.RegionColumns(columns)
 	}
 	names := strings.FieldsFunc(query.Get("variables"), func(r rune) bool { return r == ',' || r == ' ' })
-	if columns, err = export.Choose(columns, names...); err != nil {
+	columns, err = export.Choose(columns, names...)
+	if err != nil {
 		return nil, badParameter("variables", "%v", err)
 	}
 	return columns, nil

@@ -57,10 +57,12 @@ func (s *server) tile(w http.ResponseWriter, r *http.Request) error {
 	body := s.tiles.get(key)
 	if body == nil {
 		err = s.inTurn(r.Context(), func() (err error) {
-			if body = s.tiles.get(key); body != nil {
+			body = s.tiles.get(key)
+			if body != nil {
 				return nil // someone ahead in the queue wanted it too
 			}
-			if body, err = drawTile(day, s.backend.Book().Archive.Domain, name, address); err == nil {
+			body, err = drawTile(day, s.backend.Book().Archive.Domain, name, address)
+			if err == nil {
 				s.tiles.put(key, body)
 			}
 			return err
@@ -99,7 +101,8 @@ func drawTile(day *store.Day, domain grid.Domain, name string, address tileAddre
 	}
 	picture := image.NewNRGBA(image.Rect(0, 0, tileSide, tileSide))
 	for i, v := range values {
-		if x, y := i%tileSide, i/tileSide; math.IsNaN(v) {
+		x, y := i%tileSide, i/tileSide
+		if math.IsNaN(v) {
 			picture.SetNRGBA(x, y, gapPixel(style.Gap(quality[i]), x, y))
 		} else {
 			picture.SetNRGBA(x, y, style.Scale.Colour(style.Shown(v)))

@@ -117,11 +117,15 @@ func (f *fitter) fit(s Settings) *Edges {
 	e := &Edges{settings: s}
 	if needed := max(s.MinPixels, minClassPixels); len(f.lstK) < needed {
 		e.ByCover.Refusal = fmt.Errorf("too few clear land pixels: %d, of %d needed", len(f.lstK), needed)
-	} else if e.ByCover = f.split(f.cover, f.lstK, s.MinContrastK); e.ByCover.Refusal == nil {
+	} else {
+		e.ByCover = f.split(f.cover, f.lstK, s.MinContrastK)
+	}
+	if e.ByCover.Refusal == nil {
 		f.findCorners(e)
 		e.ByCover.Refusal = e.judge(f.airSumK / f.airCount)
 	}
-	if e.ByAlbedo.Refusal = e.ByCover.Refusal; e.ByCover.Refusal == nil {
+	e.ByAlbedo.Refusal = e.ByCover.Refusal
+	if e.ByCover.Refusal == nil {
 		e.ByAlbedo = f.split(f.albedo, f.lstK, s.MinContrastK)
 	}
 	return e

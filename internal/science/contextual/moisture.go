@@ -42,7 +42,8 @@ func (d DrySurface) TemperatureK(sky *Sky, airK, albedo float64) float64 {
 		available := (1 - d.groundShare) * physics.NetRadiationWm2(sky.ShortwaveWm2, sky.LongwaveWm2, albedo, d.emissivity, surfaceK)
 		radiative := (1 - d.groundShare) * 4 * d.emissivity * physics.EmittedWm2(surfaceK) / surfaceK
 		step := (available - conductance*(surfaceK-airK)) / (conductance + radiative) // Newton's
-		if surfaceK += step; !(math.Abs(step) > 0.02) {
+		surfaceK += step
+		if !(math.Abs(step) > 0.02) {
 			break
 		}
 		stability = physics.Stability(&air, frictionMS, max(0, conductance*(surfaceK-airK)), 0)

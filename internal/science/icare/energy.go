@@ -119,10 +119,11 @@ func (n *network) latent(canopyK, soilK float64) (canopyWm2, soilWm2 float64) {
 	stomata, pores := n.toLeaves*n.stomata/(n.toLeaves+n.stomata), n.toSoil*n.pores/(n.toSoil+n.pores)
 	var amongHPa, leafDew, soilDew float64
 	for range 3 {
-		if leafDew = 0; amongHPa > leafHPa {
+		leafDew, soilDew = 0, 0
+		if amongHPa > leafHPa {
 			leafDew = n.toLeaves - stomata
 		}
-		if soilDew = 0; amongHPa > soilHPa {
+		if amongHPa > soilHPa {
 			soilDew = n.toSoil - pores
 		}
 		amongHPa = (n.toAir*n.Air.VapourHPa + (stomata+leafDew)*leafHPa + pores*poreHPa + soilDew*soilHPa) /

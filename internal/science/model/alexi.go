@@ -80,7 +80,8 @@ func (m *ALEXI) earlyAirK(n *network, green float64) float64 {
 		n.radiate(&b, state.canopyK, state.soilK)
 		b.heatCanopy = (1 - m.Alpha*green*n.air.Equilibrium()) * b.netCanopy
 		b.heatSoil = -b.heatCanopy
-		if state.follow(n, &b, state.paths(n)); math.Abs(state.airK-before) < 0.01 {
+		state.follow(n, &b, state.paths(n))
+		if math.Abs(state.airK-before) < 0.01 {
 			break
 		}
 	}

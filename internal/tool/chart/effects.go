@@ -57,7 +57,8 @@ func (f *Effects) bars() *plot.Plot {
 	grid.Horizontal.Color = nil
 	p.Add(grid, painter(func(c draw.Canvas, x, y func(float64) vg.Length) {
 		for i, row := range f.Rows {
-			if middle := -float64(i); !math.IsNaN(row.Total) {
+			if !math.IsNaN(row.Total) {
+				middle := -float64(i)
 				box(c, orange, x(0), y(middle), x(100*row.Main), y(middle+0.36))
 				box(c, blue, x(0), y(middle-0.36), x(100*row.Total), y(middle))
 			}
@@ -81,7 +82,8 @@ func (f *Effects) grid(c draw.Canvas) {
 				continue
 			}
 			shade, style := blue, lettering(9, draw.XCenter, draw.YCenter)
-			if shade.A = uint8(10 + 245*min(1, max(0, share)/darkest)); shade.A > 165 {
+			shade.A = uint8(10 + 245*min(1, max(0, share)/darkest))
+			if shade.A > 165 {
 				style.Color = color.White
 			}
 			box(c, shade, x+0.5, y+0.5, x+width-0.5, y+height-0.5)

@@ -21,15 +21,17 @@ func (j *Job) datedFiles(flag string, given []string) (map[calendar.Date]string,
 		paths := []string{path}
 		var err error
 		if statedErr != nil {
-			if paths, err = tiffsIn(item); err != nil {
-				return nil, fmt.Errorf("%s: %w", flag, err)
-			}
+			paths, err = tiffsIn(item)
+		}
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", flag, err)
 		}
 		for _, path := range paths {
 			if statedErr != nil {
-				if date, err = j.dateOf(path); err != nil {
-					return nil, err
-				}
+				date, err = j.dateOf(path)
+			}
+			if err != nil {
+				return nil, err
 			}
 			if other := files[date]; other != "" && other != path {
 				return nil, usagef("%s: %s and %s are both of %s; give one file for each day", flag, other, path, date)

@@ -89,7 +89,8 @@ func (d *disaggregation) openTarget(target Target) (targetMM *fieldscale.Coarse,
 	if err != nil {
 		return nil, err
 	}
-	if targetMM, d.coarse, err = source.load(d.grid, d.scene.name); err == nil && !targetMM.HasValues() {
+	targetMM, d.coarse, err = source.load(d.grid, d.scene.name)
+	if err == nil && !targetMM.HasValues() {
 		err = fmt.Errorf("%s has no value over %s", source.Name, d.scene.name)
 	}
 	return targetMM, err
@@ -122,7 +123,8 @@ func (d *disaggregation) surveyCells(targetMM *fieldscale.Coarse, target Target)
 	}
 	best := 0.0
 	for cell, cover := range d.cover {
-		if best = max(best, cover); cover < target.MinCover {
+		best = max(best, cover)
+		if cover < target.MinCover {
 			targetMM.Values[cell] = missing
 		}
 	}
@@ -141,7 +143,7 @@ func (d *disaggregation) solveShifted(t *site, p *pixel, shiftK float64) (f mode
 	if math.IsNaN(shiftK) {
 		return f, day, noResult
 	}
-	if k = t.visit(p, physics.Or(d.airK(p), d.guessK-physics.StandardLapseKPerM*float64(p.value[Elevation]))); k != clearLand {
+	if k := t.visit(p, physics.Or(d.airK(p), d.guessK-physics.StandardLapseKPerM*float64(p.value[Elevation]))); k != clearLand {
 		return f, day, k
 	}
 	at := t.at
@@ -205,7 +207,8 @@ func (d *disaggregation) solverFor(w grid.Window, means *cellMeans) solver {
 	at := positions(d.grid, d.coarse, w)
 	return func(t *site, i int, p *pixel) (model.Fluxes, model.Daily, kind) {
 		f, day, k := d.solveShifted(t, p, d.ShiftAt(at[i]))
-		if cell, _ := d.TargetMM.Cell(at[i]); k == clearLand {
+		if k == clearLand {
+			cell, _ := d.TargetMM.Cell(at[i])
 			means.add(cell, day.TotalMM())
 		}
 		return f, day, k

@@ -52,7 +52,8 @@ func (j *Job) ET(o Options, modelName string, upscaling Upscaling) error {
 			return err
 		}
 		r.findStation(samples)
-		if plot, err = r.fitEdges(samples); err != nil {
+		plot, err = r.fitEdges(samples)
+		if err != nil {
 			return err
 		}
 	}
@@ -148,7 +149,7 @@ func (r *retrieval) solve(t *site, _ int, p *pixel) (f model.Fluxes, day model.D
 		limits = r.edges.Limits(r.contextualPixel(p))
 		airK = limits.AirK()
 	}
-	if k = t.visit(p, airK); k != clearLand {
+	if k := t.visit(p, airK); k != clearLand {
 		return f, day, k
 	}
 	return r.finish(t, r.fluxes(t, &limits))
@@ -252,7 +253,8 @@ func (r *retrieval) solveTile(w grid.Window, solve solver, columns []column, der
 	var day model.Daily
 	for i := range pixels {
 		p := &pixels[i]
-		if kinds[i] = p.kind; p.kind == clearLand {
+		kinds[i] = p.kind
+		if p.kind == clearLand {
 			for k, q := range derived {
 				values[len(columns)+k][i] = p.value[q]
 			}

@@ -46,10 +46,12 @@ type fusion struct {
 // Fuse writes a fine image for each day that has a coarse one, and their total.
 func (j *Job) Fuse(s Series) (err error) {
 	f := &fusion{Series: s, job: j, spreads: map[calendar.Date]float64{}}
-	if f.fine, err = j.datedFiles("--fine", s.Fine); err != nil {
+	f.fine, err = j.datedFiles("--fine", s.Fine)
+	if err != nil {
 		return err
 	}
-	if f.coarse, err = j.datedFiles("--coarse", s.Coarse); err != nil {
+	f.coarse, err = j.datedFiles("--coarse", s.Coarse)
+	if err != nil {
 		return err
 	}
 	pairDays := slices.Sorted(maps.Keys(f.fine))
@@ -134,7 +136,8 @@ func (f *fusion) openPair(day calendar.Date) (fine, coarse raster, err error) {
 	if err != nil {
 		return fine, coarse, err
 	}
-	if coarse, err = f.openCoarse(day); err != nil {
+	coarse, err = f.openCoarse(day)
+	if err != nil {
 		return fine, coarse, fmt.Errorf("%s needs the coarse ET of its day: %w", in.Name, err)
 	}
 	return in.resampled(f.template.Grid, false), coarse.resampled(f.template.Grid, false), nil
@@ -293,8 +296,10 @@ func (f *fusion) writeTotal(from, to calendar.Date) error {
 		values := out.blank(w)
 		for i := range w.Cells() {
 			at := f.place(w, i)
-			if values[1][i] = float32(f.counts[at]); values[1][i] >= minDayShare*length {
-				values[0][i] = f.sumMM[at] * (length / values[1][i])
+			days := float32(f.counts[at])
+			values[1][i] = days
+			if days >= minDayShare*length {
+				values[0][i] = f.sumMM[at] * (length / days)
 			}
 		}
 		return out.write(w, values, nil)

@@ -255,7 +255,8 @@ func (b band) value(count float32) float64 {
 func (l *landsat) fill(w grid.Window, pixels []pixel) (err error) {
 	var counts [len(reflectiveBands)][]float32
 	for k, b := range l.reflective {
-		if counts[k], err = b.counts(w); err != nil {
+		counts[k], err = b.counts(w)
+		if err != nil {
 			return err
 		}
 	}
@@ -282,7 +283,8 @@ func (l *landsat) fill(w grid.Window, pixels []pixel) (err error) {
 	}
 	flags, err := l.quality.counts(w)
 	for i, v := range flags {
-		if pixels[i].kind = noData; !isMissing(v) {
+		pixels[i].kind = noData
+		if !isMissing(v) {
 			pixels[i].kind = l.kindOf(uint16(int32(v)))
 		}
 	}

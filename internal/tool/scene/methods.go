@@ -57,7 +57,8 @@ func (t *site) byFraction(fraction, potential float64) model.Fluxes {
 
 // closed gives H what remains.
 func closed(f model.Fluxes) model.Fluxes {
-	if f.H = f.Rn - f.G - f.LE; math.IsNaN(f.H) || f.Rn <= f.G {
+	f.H = f.Rn - f.G - f.LE
+	if math.IsNaN(f.H) || f.Rn <= f.G {
 		f.Status = model.NoSolution
 	}
 	return f

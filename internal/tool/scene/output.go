@@ -194,7 +194,8 @@ func (o *outputs) commit() error {
 		return err
 	}
 	for _, l := range o.layers {
-		if l.Mean /= float64(l.Pixels); l.Pixels == 0 {
+		l.Mean /= float64(l.Pixels)
+		if l.Pixels == 0 {
 			l.Min, l.Max = math.NaN(), math.NaN()
 		}
 		o.job.Written = append(o.job.Written, l.Summary)

@@ -86,13 +86,15 @@ func (m measure) span() string {
 
 // constant reads a number, and reports whether the text is one and not a path.
 func (m measure) constant(text string) (v float64, isNumber bool, err error) {
-	if v, err = strconv.ParseFloat(strings.TrimSpace(text), 64); err != nil {
+	v, err = strconv.ParseFloat(strings.TrimSpace(text), 64)
+	if err != nil {
 		if _, commaErr := strconv.ParseFloat(strings.Replace(text, ",", ".", 1), 64); commaErr == nil {
 			return 0, true, usagef("%s %s: write the number with a decimal point", m.flag, text)
 		}
 		return 0, false, nil
 	}
-	if v += m.offset(v); !m.holds(v) {
+	v += m.offset(v)
+	if !m.holds(v) {
 		return 0, true, usagef("%s %s is outside %s", m.flag, text, m.span())
 	}
 	return v, true, nil
@@ -120,7 +122,8 @@ func (j *Job) open(path string, m measure, within *raster) (input, error) {
 	in := input{raster: raster{path, f.Grid, func(w grid.Window) ([]float32, error) { return f.Read(0, w) }}, file: f}
 	region := f.Grid.Whole()
 	if within != nil {
-		if region, err = in.covering(within.Grid, within.Name); err != nil {
+		region, err = in.covering(within.Grid, within.Name)
+		if err != nil {
 			return in, err
 		}
 	}
@@ -128,14 +131,16 @@ func (j *Job) open(path string, m measure, within *raster) (input, error) {
 	if err != nil {
 		return in, err
 	}
-	if in.offset = m.offset(typical); !math.IsNaN(typical) && !m.holds(typical+in.offset) {
+	in.offset = m.offset(typical)
+	if !math.IsNaN(typical) && !m.holds(typical+in.offset) {
 		return in, fmt.Errorf("%s: its typical value, %.6g, is outside %s; if it is scaled or that is a fill value, "+
 			"say so with gdal_translate -a_scale or -a_nodata", path, typical, m.span())
 	}
 	in.Read = func(w grid.Window) ([]float32, error) {
 		values, err := f.Read(0, w)
 		for i, v := range values {
-			if values[i] = float32(float64(v) + in.offset); !m.holds(float64(values[i])) {
+			values[i] = float32(float64(v) + in.offset)
+			if !m.holds(float64(values[i])) {
 				values[i] = missing
 			}
 		}
@@ -161,7 +166,7 @@ func (r raster) median(region grid.Window) (float64, error) {
 		if err != nil {
 			return 0, err
 		}
-		if values = slices.DeleteFunc(values, func(v float32) bool { return v == 0 || isMissing(v) }); len(values) > 0 {
+		if values := slices.DeleteFunc(values, func(v float32) bool { return v == 0 || isMissing(v) }); len(values) > 0 {
 			seen, found = append(seen, values...), found+1
 		}
 	}

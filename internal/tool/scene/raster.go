@@ -202,7 +202,8 @@ func approximate(w grid.Window, tolerance float64, exact func(row, col float64) 
 				down := (float64(row-top) + 0.5) / side
 				west, east := between(nw, sw, down), between(ne, se, down)
 				for col := max(left, w.Col); col < min(left+side, w.Col+w.Cols); col++ {
-					if i := (row-w.Row)*w.Cols + col - w.Col; smooth {
+					i := (row-w.Row)*w.Cols + col - w.Col
+					if smooth {
 						use(i, between(west, east, (float64(col-left)+0.5)/side))
 					} else {
 						use(i, exact(float64(row)+0.5, float64(col)+0.5))

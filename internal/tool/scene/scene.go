@@ -85,7 +85,8 @@ func (s *scene) atmosphere() Atmosphere {
 // openSurface opens what sets the grid: the Landsat folder, or else the LST.
 func (s *scene) openSurface() (err error) {
 	if s.Landsat != "" {
-		if s.landsat, err = s.job.openLandsat(s.Landsat, s.Given[Mask] != ""); err != nil {
+		s.landsat, err = s.job.openLandsat(s.Landsat, s.Given[Mask] != "")
+		if err != nil {
 			return err
 		}
 		s.name, s.grid, s.Time = s.Landsat, s.landsat.grid, cmp.Or(s.Time, s.landsat.time)
@@ -100,7 +101,8 @@ func (s *scene) openSurface() (err error) {
 	}
 	s.name, s.grid, s.rasters[LST] = lst.Name, lst.Grid, &lst.raster
 	if s.Time.IsZero() {
-		if s.Time, err = time.Parse(time.RFC3339, lst.file.Metadata[timeKey]); err != nil {
+		s.Time, err = time.Parse(time.RFC3339, lst.file.Metadata[timeKey])
+		if err != nil {
 			return usagef("%s does not say when it was taken; give --time, as in 2016-02-09T14:27Z", lst.Name)
 		}
 	}

@@ -96,7 +96,8 @@ func (j *Job) openSharpening(o Options) (*sharpening, error) {
 			return nil, err
 		}
 		s.lst, s.offset = in.raster, in.offset
-		if s.metadata[timeKey] = in.file.Metadata[timeKey]; s.metadata[timeKey] == "" {
+		s.metadata[timeKey] = in.file.Metadata[timeKey]
+		if s.metadata[timeKey] == "" {
 			delete(s.metadata, timeKey)
 		}
 	}

@@ -16,7 +16,8 @@ func (t *Table) placeRows() error {
 		return err
 	}
 	sorted := slices.CompactFunc(slices.SortedFunc(slices.Values(times), time.Time.Compare), time.Time.Equal)
-	if t.Step, err = t.findStep(times, sorted); err != nil {
+	t.Step, err = t.findStep(times, sorted)
+	if err != nil {
 		return err
 	}
 	if t.Step > time.Hour {
@@ -71,7 +72,8 @@ func (t *Table) findStep(times, sorted []time.Time) (time.Duration, error) {
 	var step time.Duration
 	for i := 1; i < len(sorted); i++ {
 		gap := sorted[i].Sub(sorted[i-1])
-		if counts[gap]++; counts[gap] > counts[step] || counts[gap] == counts[step] && gap < step {
+		counts[gap]++
+		if counts[gap] > counts[step] || counts[gap] == counts[step] && gap < step {
 			step = gap
 		}
 	}

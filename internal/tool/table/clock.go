@@ -42,7 +42,8 @@ func findClock(columns []*column) clockColumns {
 		return clockColumns{date: date, time: named("TIME", "HOUR", "HORA", "HEURE", "ZEIT")}
 	}
 	c := clockColumns{year: named("YEAR"), hour: named("HOUR", "TIME"), minute: named("MINUTE", "MIN")}
-	if c.month, c.day = named("MONTH"), named("DAY"); c.month == nil || c.day == nil {
+	c.month, c.day = named("MONTH"), named("DAY")
+	if c.month == nil || c.day == nil {
 		c.month, c.day, c.yearDay = nil, nil, named("DOY")
 	}
 	if c.year != nil && c.hour != nil && (c.day != nil || c.yearDay != nil) {
@@ -71,7 +72,8 @@ func (t *Table) stampText(c *column, row int) string {
 		if c.key != "HOUR" && !slices.ContainsFunc(c.cells[:min(len(c.cells), 200)], notDayFraction) {
 			hours *= 24 // as a workbook holds a time
 		}
-		if minutes += math.Round(hours * 60); minutes >= 0 && minutes <= 24*60 {
+		minutes += math.Round(hours * 60)
+		if minutes >= 0 && minutes <= 24*60 {
 			return fmt.Sprintf("%02d:%02d", int(minutes)/60, int(minutes)%60)
 		}
 		return c.cells[row]
@@ -213,12 +215,14 @@ func writtenTime(stamp, order string, orderGiven bool, offset *time.Duration) (a
 		year = 1970 + (year+30)%100
 	}
 	if half := strings.ToLower(m[8]); half != "" {
-		if hour %= 12; half[0] == 'p' {
+		hour %= 12
+		if half[0] == 'p' {
 			hour += 12
 		}
 	}
 	if m[9] != "" || m[10] != "" {
-		if *offset = time.Duration(60*atoi(m[11])+atoi(m[12])) * time.Minute; m[10] == "-" {
+		*offset = time.Duration(60*atoi(m[11])+atoi(m[12])) * time.Minute
+		if m[10] == "-" {
 			*offset = -*offset
 		}
 	}

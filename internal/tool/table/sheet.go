@@ -67,10 +67,11 @@ func splitLine(line string, separator rune) []string {
 	case strings.Contains(line, `"`):
 		r := csv.NewReader(strings.NewReader(line))
 		r.Comma, r.LazyQuotes, r.TrimLeadingSpace = separator, true, separator != '\t'
-		var err error
-		if fields, err = r.Read(); err != nil && !errors.Is(err, io.EOF) {
+		quoted, err := r.Read()
+		if err != nil && !errors.Is(err, io.EOF) {
 			return []string{line}
 		}
+		fields = quoted
 	case separator == ' ':
 		fields = strings.Fields(line)
 	default:
@@ -88,7 +89,9 @@ func findHeader(content []byte, options Options) (comment header, found bool) {
 	const maxPreamble = 500
 	number, end := 0, 0
 	for line := range bytes.Lines(content) {
-		if number, end = number+1, end+len(line); number > maxPreamble {
+		number++
+		end += len(line)
+		if number > maxPreamble {
 			break
 		}
 		for _, separator := range ",;\t| " {

@@ -67,17 +67,21 @@ func Parse(name string, raw []byte, options Options) (*Table, error) {
 }
 
 func (t *Table) parse(raw []byte, options Options) (err error) {
-	if t.options, err = options.canonical(); err != nil {
+	t.options, err = options.canonical()
+	if err != nil {
 		return err
 	}
-	if raw, err = t.unpack(raw); err != nil {
+	raw, err = t.unpack(raw)
+	if err != nil {
 		return err
 	}
-	if t.sheet, err = readSheet(raw, t.options); err != nil {
+	t.sheet, err = readSheet(raw, t.options)
+	if err != nil {
 		return err
 	}
 	t.Warnings = t.sheet.warnings
-	if t.numbers, err = detectNumberStyle(t.sheet, t.options.Decimal); err != nil {
+	t.numbers, err = detectNumberStyle(t.sheet, t.options.Decimal)
+	if err != nil {
 		return err
 	}
 	return t.placeRows()
@@ -164,7 +168,8 @@ func (t *Table) parseColumn(q *Quantity, c *column) (values []float64, count int
 		if q.isMissingCode(v) {
 			v = math.NaN()
 		}
-		if values[row] = v; !math.IsNaN(v) {
+		values[row] = v
+		if !math.IsNaN(v) {
 			count++
 		}
 	}

@@ -108,10 +108,12 @@ func (t *Table) standardise(q *Quantity, c *column, values []float64) error {
 	}
 	dropped, firstRow := 0, 0
 	for row, v := range values {
-		if values[row] = t.convert(u, v); values[row] < q.low || values[row] > q.high {
-			if dropped++; dropped == 1 {
+		values[row] = t.convert(u, v)
+		if values[row] < q.low || values[row] > q.high {
+			if dropped == 0 {
 				firstRow = row
 			}
+			dropped++
 			values[row] = math.NaN()
 		}
 	}
