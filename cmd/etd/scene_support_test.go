@@ -21,7 +21,7 @@ func mendoza(t *testing.T) string { return testenv.Shared(t, "samples", "scenes"
 
 func simulatedScene(t *testing.T, args ...string) string {
 	dir := t.TempDir()
-	testenv.Python(t, append([]string{filepath.Join(testenv.Root(), "internal", "scene", "testdata", "simulate.py"), dir}, args...)...)
+	testenv.Python(t, append([]string{filepath.Join(testenv.Root(), "internal", "tool", "scene", "testdata", "simulate.py"), dir}, args...)...)
 	return dir
 }
 
