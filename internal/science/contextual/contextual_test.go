@@ -4,7 +4,6 @@ import (
 	"errors"
 	"math"
 	"math/rand/v2"
-	"slices"
 	"strings"
 	"testing"
 
@@ -152,20 +151,6 @@ func TestDailyValuesByHand(t *testing.T) {
 	check(DailyETMM(0.5, -20, 0), 0)               // a winter's day
 	check(SimReSETDailyMM(0.8, 200, 0.5), 4.232)   // G is a quarter of Rn
 	check(airAboveK(&sky, 320, 0.1, 0.25), 308.92) // 320 + 1.82 - 8.155 - 4.743
-}
-
-func TestQuantileAgreesWithSorting(t *testing.T) {
-	rng := rand.New(rand.NewPCG(3, 4))
-	for n := 1; n < 200; n++ {
-		values := make([]float32, n)
-		for i := range values {
-			values[i] = float32(rng.IntN(1 + n/2))
-		}
-		rank := rng.IntN(n)
-		if want, got := slices.Sorted(slices.Values(values))[rank], quantile(values, float64(rank)/max(1, float64(n-1))); got != float64(want) {
-			t.Fatalf("rank %d of %d: got %v, want %v", rank, n, got, want)
-		}
-	}
 }
 
 // landscape has air that warms by 8 K from north to south, a ridge 2.5 km high, and a desert in the east.

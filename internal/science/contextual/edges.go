@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"math"
 
+	"etd/internal/base/stats"
 	"etd/internal/science/physics"
 )
 
@@ -149,8 +150,8 @@ func (f *fitter) findCorners(e *Edges) {
 	}
 	width := (b.High - b.Low) / classCount
 	bare := albedosWithin(b.Low, b.Low+width)
-	e.soilAlbedo, e.brightSoilAlbedo = quantile(bare, 0.5), quantile(bare, 1-extremeShare/2)
-	e.brightCanopyAlbedo = quantile(albedosWithin(b.High-width, b.High), 1-extremeShare/2)
+	e.soilAlbedo, e.brightSoilAlbedo = stats.Quantile(bare, 0.5), stats.Quantile(bare, 1-extremeShare/2)
+	e.brightCanopyAlbedo = stats.Quantile(albedosWithin(b.High-width, b.High), 1-extremeShare/2)
 }
 
 // judge refuses a window whose extremes cannot be a wet and a dry surface. airK may be NaN.

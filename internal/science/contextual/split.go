@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"etd/internal/base/stats"
 	"etd/internal/science/physics"
 )
 
@@ -52,7 +53,7 @@ type splitter struct {
 
 func (s *splitter) split(xs, lstK []float32, minContrastK float64) Bounds {
 	s.scratch = append(s.scratch[:0], xs...)
-	b := Bounds{Low: quantile(s.scratch, outlierShare), High: quantile(s.scratch, 1-outlierShare)}
+	b := Bounds{Low: stats.Quantile(s.scratch, outlierShare), High: stats.Quantile(s.scratch, 1-outlierShare)}
 	var sums [classCount]float64
 	for c := range s.classes {
 		s.classes[c] = s.classes[c][:0]
@@ -67,7 +68,7 @@ func (s *splitter) split(xs, lstK []float32, minContrastK float64) Bounds {
 	var centres, hot, cold []float64
 	for c, members := range s.classes {
 		if len(members) >= minClassPixels {
-			class := Class{sums[c] / float64(len(members)), quantile(members, 1-extremeShare/2), quantile(members, extremeShare/2)}
+			class := Class{sums[c] / float64(len(members)), stats.Quantile(members, 1-extremeShare/2), stats.Quantile(members, extremeShare/2)}
 			b.Classes = append(b.Classes, class)
 			centres, hot, cold = append(centres, class.X), append(hot, class.HotK), append(cold, class.ColdK)
 		}
@@ -82,34 +83,4 @@ func (s *splitter) split(xs, lstK []float32, minContrastK float64) Bounds {
 		b.Refusal = fmt.Errorf("too little contrast: the hot and cold edges are %.1f K apart, of %g needed", gap, minContrastK)
 	}
 	return b
-}
-
-// quantile is the value of the nearest rank, found by Hoare's selection. It reorders values, of which
-// there must be one or more and none NaN.
-func quantile(values []float32, share float64) float64 {
-	rank := int(share*float64(len(values)-1) + 0.5)
-	for low, high := 0, len(values)-1; low < high; {
-		a, b, c := values[low], values[(low+high)/2], values[high]
-		pivot := max(min(a, b), min(max(a, b), c))
-		i, j := low, high
-		for i <= j {
-			for values[i] < pivot {
-				i++
-			}
-			for values[j] > pivot {
-				j--
-			}
-			if i <= j {
-				values[i], values[j] = values[j], values[i]
-				i, j = i+1, j-1
-			}
-		}
-		if j < rank {
-			low = i
-		}
-		if rank < i {
-			high = j
-		}
-	}
-	return float64(values[rank])
 }

@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"etd/internal/base/stats"
 	"etd/internal/format/geotiff"
 	"etd/internal/geo/grid"
 	"etd/internal/science/physics"
@@ -170,16 +171,7 @@ func (r raster) median(region grid.Window) (float64, error) {
 			seen, found = append(seen, values...), found+1
 		}
 	}
-	return percentile(seen, 0.5), nil
-}
-
-// percentile sorts values, and is NaN if there are none.
-func percentile(values []float32, share float64) float64 {
-	if len(values) == 0 {
-		return math.NaN()
-	}
-	slices.Sort(values)
-	return float64(values[int(share*float64(len(values)-1))])
+	return stats.Quantile(seen, 0.5), nil
 }
 
 func gcd(a, b int) int {

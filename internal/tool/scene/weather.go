@@ -5,6 +5,7 @@ import (
 	"math"
 	"strings"
 
+	"etd/internal/base/stats"
 	"etd/internal/science/cell"
 	"etd/internal/science/contextual"
 	"etd/internal/science/model"
@@ -67,13 +68,11 @@ func (s *scene) findStation(samples []sample) {
 }
 
 func percentileOf(samples []sample, share float64, of func(*pixel) float32) float64 {
-	var values []float32
+	values := make([]float32, len(samples))
 	for i := range samples {
-		if v := of(&samples[i].pixel); !isMissing(v) {
-			values = append(values, v)
-		}
+		values[i] = of(&samples[i].pixel)
 	}
-	return percentile(values, share)
+	return stats.Quantile(values, share)
 }
 
 // airK is the air temperature over a pixel, or NaN if none was given.
