@@ -18,6 +18,7 @@ import (
 	"time"
 
 	"etd/internal/base/durable"
+	"etd/internal/base/retry"
 	"etd/internal/base/secret"
 )
 
@@ -42,6 +43,7 @@ type failure struct {
 }
 
 func (r *run) downloadWithRetries(ctx context.Context, dir, name string) (int64, error) {
+	backoff := retry.Backoff{First: r.firstWait, Longest: time.Minute}
 	for attempt := 1; ; attempt++ {
 		size, err := r.download(ctx, dir, name)
 		f, failed := errors.AsType[*failure](err)
@@ -51,10 +53,8 @@ func (r *run) downloadWithRetries(ctx context.Context, dir, name string) (int64,
 		if !failed || !f.passing || attempt == attempts {
 			return size, err
 		}
-		select {
-		case <-ctx.Done():
-			return 0, ctx.Err()
-		case <-time.After(max(r.firstWait<<(attempt-1), f.wait)):
+		if err := retry.Sleep(ctx, max(backoff.Next(), f.wait)); err != nil {
+			return 0, err
 		}
 	}
 }

@@ -15,6 +15,7 @@ import (
 	"sync"
 	"time"
 
+	"etd/internal/base/retry"
 	"etd/internal/base/secret"
 	"etd/internal/publish/influx"
 )
@@ -47,19 +48,19 @@ func (e *Engine) Run(ctx context.Context) {
 }
 
 func (e *Engine) keepDelivering(ctx context.Context, to string) {
-	for failures := 0; ctx.Err() == nil; {
+	backoff := retry.Backoff{First: time.Second, Longest: renewEvery}
+	for ctx.Err() == nil {
 		wait, wake := renewEvery, e.wake[to]
 		if err := e.deliver(ctx, to); err == nil {
-			failures = 0
+			backoff.Reset()
 		} else if ctx.Err() == nil {
-			wait, wake = min(time.Second<<min(failures, 10), renewEvery), nil
+			wait, wake = backoff.Next(), nil
 			if refused, ok := errors.AsType[*refusal](err); ok {
 				wait = max(wait, refused.wait)
 			}
-			if failures%60 == 0 {
+			if backoff.Failures()%60 == 1 {
 				e.options.Log.Warn("cannot deliver alerts; will keep trying", "to", to, "cause", err)
 			}
-			failures++
 		}
 		select {
 		case <-ctx.Done():

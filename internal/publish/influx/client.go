@@ -11,22 +11,18 @@ import (
 	"net/http"
 	"regexp"
 	"strings"
-	"sync/atomic"
 	"time"
 
 	influxdb2 "github.com/influxdata/influxdb-client-go/v2"
 
+	"etd/internal/base/retry"
 	"etd/internal/base/secret"
 )
 
 // TokenVariable names the environment variable that stands in for, and overrides, the token file.
 const TokenVariable = "ETD_INFLUX_TOKEN"
 
-const (
-	requestTimeout = time.Minute
-	firstWait      = time.Second
-	longestWait    = time.Minute
-)
+const requestTimeout = time.Minute
 
 // Settings is the [influx] table. Without a URL, InfluxDB is not used.
 type Settings struct {
@@ -60,7 +56,7 @@ type Client struct {
 	login    secret.Value
 	http     *http.Client
 	library  influxdb2.Client
-	failures atomic.Int32 // calls in a row that failed
+	backoff  retry.Backoff
 }
 
 // New reads the token and CA files. It does not contact the server.
@@ -73,7 +69,7 @@ func New(s Settings) (*Client, error) {
 		return nil, fmt.Errorf("influx.url %w", err)
 	}
 	s.URL = strings.TrimRight(address.String(), "/")
-	c := &Client{settings: s, login: login}
+	c := &Client{settings: s, login: login, backoff: retry.Backoff{First: time.Second, Longest: time.Minute}}
 	if _, err := c.token(); err != nil {
 		return nil, err
 	}
@@ -141,10 +137,10 @@ func (c *Client) failure(err error) *Error {
 // finish keeps count of failures, and sets the wait by it.
 func (c *Client) finish(e *Error) error {
 	if e == nil {
-		c.failures.Store(0)
+		c.backoff.Reset()
 		return nil
 	}
-	e.Wait = max(e.Wait, min(firstWait<<min(c.failures.Add(1)-1, 10), longestWait))
+	e.Wait = max(e.Wait, c.backoff.Next())
 	return e
 }
 
