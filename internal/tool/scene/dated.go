@@ -4,10 +4,8 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
-	"time"
 
 	"etd/internal/base/calendar"
 )
@@ -59,15 +57,6 @@ func tiffsIn(path string) (paths []string, err error) {
 	return paths, err
 }
 
-// namedDates are the ways in which a file's name may give its day, the last as MODIS does.
-var namedDates = []struct {
-	pattern *regexp.Regexp
-	layout  string
-}{
-	{regexp.MustCompile(`(?:^|\D)((?:19|20)\d\d)[-_.]?(\d\d)[-_.]?(\d\d)(?:\D|$)`), "20060102"},
-	{regexp.MustCompile(`(?:A|doy)((?:19|20)\d\d)(\d{3})(?:\D|$)`), "2006002"},
-}
-
 func (j *Job) dateOf(path string) (calendar.Date, error) {
 	defer j.closeFrom(len(j.files))
 	f, err := j.openFile(path)
@@ -77,12 +66,8 @@ func (j *Job) dateOf(path string) (calendar.Date, error) {
 	if date, err := calendar.Parse(f.Metadata[dateKey]); err == nil {
 		return date, nil
 	}
-	for _, named := range namedDates {
-		if match := named.pattern.FindStringSubmatch(filepath.Base(path)); match != nil {
-			if t, err := time.Parse(named.layout, strings.Join(match[1:], "")); err == nil {
-				return calendar.Of(t), nil
-			}
-		}
+	if date, found := calendar.InName(filepath.Base(path)); found {
+		return date, nil
 	}
 	return 0, usagef("%s does not say which day it is of; put YYYYMMDD in its name, or give it as YYYY-MM-DD=%[1]s", path)
 }
