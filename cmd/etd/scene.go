@@ -81,7 +81,7 @@ type sceneDisaggregateCmd struct {
 	sceneSurface
 	sceneWeather
 	Coarse   string  `group:"Coarse ET" placeholder:"MM|FILE" help:"The day's ET in mm, as a GeoTIFF or as one mean for the scene, in place of the archive's."`
-	Variable string  `group:"Coarse ET" default:"et_alexi" help:"The archive's variable."`
+	Variable string  `group:"Coarse ET" default:"et" help:"The archive's variable: et, or a model's such as et_alexi."`
 	MinCover float64 `group:"Coarse ET" default:"0.25" help:"Share of a coarse cell that must be clear land for its ET to be imposed."`
 	sceneArchive
 	sceneOutput
@@ -103,7 +103,7 @@ func (c *sceneDisaggregateCmd) Run(a *app) error {
 type sceneFuseCmd struct {
 	Fine     []string       `group:"Images" required:"" sep:"none" placeholder:"[DATE=]FILE" help:"Fine daily ET in mm; repeat for each date. Its day is in its metadata or name, unless given."`
 	Coarse   []string       `group:"Images" sep:"none" placeholder:"FOLDER|[DATE=]FILE" help:"Coarse daily ET in mm, in place of the archive's; may be repeated."`
-	Variable string         `group:"Images" default:"et_alexi" help:"The archive's variable."`
+	Variable string         `group:"Images" default:"et" help:"The archive's variable: et, or a model's such as et_alexi."`
 	From     *calendar.Date `group:"Images" placeholder:"DATE" help:"First day (default: that of the coarse files or, from the archive, of the fine ones)."`
 	To       *calendar.Date `group:"Images" placeholder:"DATE" help:"Last day."`
 	Window   int            `group:"STARFM" default:"31" help:"Side of the window of neighbours, in fine pixels."`

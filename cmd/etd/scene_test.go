@@ -106,6 +106,39 @@ func TestSceneDisALEXIReturnsTheCoarseET(t *testing.T) {
 	}
 }
 
+func TestSceneDisALEXIReturnsAnETTooLowForAnyAirTemperature(t *testing.T) {
+	fine := projection.Grid{Projection: projection.UTM(30, false, projection.WGS84), X: 3e5, Y: 44e5, StepX: 30, StepY: -30, Rows: 10, Cols: 40}
+	coarse := fine
+	coarse.StepX, coarse.StepY, coarse.Rows, coarse.Cols = 300, -300, 1, 4
+	wantMM, dir := []float64{0, 0.2, 1, 4}, t.TempDir()
+	// Every other row is a field 5 K colder than the air.
+	lst := writeRaster(t, filepath.Join(dir, "lst.tif"), fine, func(row, _ int) float64 { return 25 + 15*float64(row%2) })
+	target := writeRaster(t, filepath.Join(dir, "et.tif"), coarse, func(_, col int) float64 { return wantMM[col] })
+	out := runScene(t, "disaggregate --ndvi 0.5 --albedo 0.2 --time 2023-06-15T11:00Z --air-temperature 30 --wind 1 --daily-shortwave 340",
+		"--lst", lst, "--coarse", target)
+	read := func(name string) sceneRaster { return readRaster(t, out, name+"_disalexi.tif") }
+	et := read("et")
+	for cell, want := range wantMM {
+		if got := et.meanWhere(func(_, col int) bool { return col/10 == cell }); !(math.Abs(got-want) < 0.02*max(want, 1)) {
+			t.Errorf("cell %d averages %v, want %v", cell, got, want)
+		}
+	}
+	if !(et.at(0, 15) > et.at(1, 15)) {
+		t.Errorf("the cold field gives %v and the hot one %v", et.at(0, 15), et.at(1, 15))
+	}
+	if rest := read("rn").mean() - read("g").mean() - read("h").mean() - read("le").mean(); !(math.Abs(rest) < 0.2) {
+		t.Errorf("%v W/m2 are unaccounted for", rest)
+	}
+	if rest := et.mean() - read("transpiration").mean() - read("evaporation").mean(); !(math.Abs(rest) < 0.01) {
+		t.Errorf("the parts lack %v mm", rest)
+	}
+	table, err := os.ReadFile(filepath.Join(out, "cells_disalexi.csv"))
+	t.Logf("%s", table)
+	if err != nil || !bytes.Contains(table, []byte(",scaled,0.000")) {
+		t.Errorf("the dry cell is not listed as scaled: %v", err)
+	}
+}
+
 func TestSceneReadsCollection2WithItsScalesAndCloudMask(t *testing.T) {
 	landsat := simulatedScene(t, "300")
 	out := runScene(t, "et -m S-SEBI --workers 1 "+simulatedWeather, landsat)
@@ -166,11 +199,11 @@ func archiveWith(t *testing.T, days int) (settings string, domain grid.Domain) {
 		t.Fatal(err)
 	}
 	defer folder.Close()
-	variables := []variable.Info{{Name: "et_alexi", Decimals: 2}, {Name: "rn", Decimals: 1}, {Name: "g", Decimals: 1}, {Name: "sw", Decimals: 1}}
+	variables := []variable.Info{{Name: "et", Decimals: 2}, {Name: "et_alexi", Decimals: 2}, {Name: "rn", Decimals: 1}, {Name: "g", Decimals: 1}, {Name: "sw", Decimals: 1}}
 	for day := range days {
 		var cells []float64
 		for i := range domain.Cells() {
-			cells = append(cells, 3+0.3*float64(i%domain.Cols)+0.5*float64(day), 180, 10, 340)
+			cells = append(cells, 3+0.3*float64(i%domain.Cols)+0.5*float64(day), 4.5, 180, 10, 340)
 		}
 		w, err := folder.CreateDay(calendar.New(2023, 6, 15+day), variables, nil)
 		if err != nil || w.Put(0, cells) != nil || w.Commit() != nil {
@@ -184,7 +217,7 @@ func archiveWith(t *testing.T, days int) (settings string, domain grid.Domain) {
 	return settings, domain
 }
 
-func TestSceneTakesRadiationAndALEXIFromTheArchive(t *testing.T) {
+func TestSceneTakesRadiationAndETFromTheArchive(t *testing.T) {
 	settings, domain := archiveWith(t, 3)
 	landsat := simulatedScene(t, "280")
 	out := runScene(t, "et -m ssebi", landsat, "-c", settings)
@@ -209,6 +242,14 @@ func TestSceneTakesRadiationAndALEXIFromTheArchive(t *testing.T) {
 	series := runScene(t, "fuse --window 5 --to 2023-06-17", "--fine", fine, "-c", settings)
 	if got, want := readRaster(t, series, "et_total.tif").mean(), 3*et.mean()+0.5+1; math.Abs(got-want) > 0.1 {
 		t.Errorf("three days add up to %v, want %v", got, want)
+	}
+	series = runScene(t, "fuse --window 5 --to 2023-06-17 --variable et_alexi", "--fine", fine, "-c", settings)
+	if got, want := readRaster(t, series, "et_total.tif").mean(), 3*et.mean(); !(math.Abs(got-want) < 0.1) {
+		t.Errorf("three days of a steady et_alexi add up to %v, want %v", got, want)
+	}
+	out = runScene(t, "disaggregate --air-temperature 26 --variable et_alexi", landsat, "-c", settings)
+	if got := readRaster(t, out, "et_disalexi.tif").mean(); !(math.Abs(got/4.5-1) < 0.02) {
+		t.Errorf("an et_alexi of 4.5 comes back as %v", got)
 	}
 	if _, stderr, code := tryScene(t, "et -m ssebi --time 2023-07-01T11:00Z", landsat, "-c", settings); code != 1 || !strings.Contains(stderr, "no file of 2023-07-01") {
 		t.Errorf("exit %d: %s", code, stderr)

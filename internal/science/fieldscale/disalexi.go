@@ -2,6 +2,7 @@ package fieldscale
 
 import (
 	"math"
+	"slices"
 
 	"etd/internal/science/physics"
 )
@@ -13,16 +14,20 @@ const MaxShiftK = 15
 // only clips, and then needs a larger value to move them.
 const maxCentreK = 2 * MaxShiftK
 
+// Tolerance is the Miss within which a cell counts as matched.
+const Tolerance = 0.02
+
 // Disaggregation is DisALEXI (Norman et al. 2003): it shifts the air temperature until each coarse cell's
 // fine ET averages to the cell's own. The shift is interpolated between cell centres, and it is this smooth
 // surface that is solved for, so smoothing leaves no blocks and costs no accuracy.
 type Disaggregation struct {
 	// TargetMM is the ET of each cell that takes part, and NaN elsewhere.
 	TargetMM *Coarse
-	// Unreachable marks cells whose ET no allowed shift could give. They take no further part.
+	// Unreachable marks cells whose ET is more than any allowed shift could give. They take no further part.
 	Unreachable []bool
 
 	centres      Coarse // the shift at each cell's centre
+	scales       Coarse // what is kept of each cell's ET; see ScaleDown
 	samples      []Position
 	sampleMeanMM []float64
 	biasMM       []float64 // what the mean of all pixels has over that of the samples
@@ -37,6 +42,7 @@ func NewDisaggregation(target *Coarse, samples []Position) *Disaggregation {
 	n := len(target.Values)
 	d := &Disaggregation{
 		TargetMM: target, centres: Coarse{target.Rows, target.Cols, make([]float32, n)}, Unreachable: make([]bool, n),
+		scales:  Coarse{target.Rows, target.Cols, slices.Repeat([]float32{1}, n)},
 		samples: samples, sampleMeanMM: make([]float64, n), biasMM: make([]float64, n),
 	}
 	sampled := make([]bool, n)
@@ -81,7 +87,7 @@ func (d *Disaggregation) Miss(cell int, meanMM float64) float64 {
 
 // Solve runs Newton's method on the samples.
 func (d *Disaggregation) Solve(model Model) error {
-	const maxSteps, closeEnough, tooFar = 60, 0.002, 0.02
+	const maxSteps, closeEnough = 60, 0.002
 	for range maxSteps {
 		stencils, shortfall, err := d.linearise(model)
 		if err != nil {
@@ -90,11 +96,14 @@ func (d *Disaggregation) Solve(model Model) error {
 		worst := 0.0
 		for cell, shift := range d.centres.Values {
 			miss := d.Miss(cell, d.sampleMeanMM[cell]+d.biasMM[cell])
-			stuck := math.Abs(float64(shift)) >= maxCentreK && shift*shortfall[cell] > 0
-			if stuck && miss > tooFar {
-				d.Unreachable[cell], d.TargetMM.Values[cell] = true, missing
-			}
-			if miss > worst && (!stuck || miss > tooFar) {
+			switch {
+			case shift <= -maxCentreK && shortfall[cell] < 0: // left to ScaleDown
+			case shift >= maxCentreK && shortfall[cell] > 0:
+				if miss > Tolerance {
+					d.Unreachable[cell], d.TargetMM.Values[cell] = true, missing
+					worst = max(worst, miss)
+				}
+			case miss > worst:
 				worst = miss
 			}
 		}
@@ -169,12 +178,38 @@ func (d *Disaggregation) step(stencils []stencil, shortfallMM []float32) {
 }
 
 // Correct takes the mean ET of all of each cell's pixels under the present shifts, so that the next
-// Solve makes up for the error of sampling. It returns the worst Miss.
+// Solve makes up for the error of sampling. It returns the worst Miss that a shift could still mend.
 func (d *Disaggregation) Correct(meanMM []float64) (worst float64) {
 	for cell, mean := range meanMM {
 		if bias := mean - d.sampleMeanMM[cell]; d.takesPart(cell) && !math.IsNaN(bias) {
-			d.biasMM[cell], worst = bias, max(worst, d.Miss(cell, mean))
+			d.biasMM[cell] = bias
+			if d.centres.Values[cell] > -maxCentreK || mean < float64(d.TargetMM.Values[cell]) {
+				worst = max(worst, d.Miss(cell, mean))
+			}
 		}
 	}
 	return worst
+}
+
+// ScaleDown takes the mean ET of each cell under the final shifts, and sets the scale of those that are
+// still too wet. Cold air cannot dry a pixel that is colder still, or one that hardly exchanges heat with it.
+func (d *Disaggregation) ScaleDown(meanMM []float64) {
+	for cell, mean := range meanMM {
+		if target := float64(d.TargetMM.Values[cell]); mean > target && d.Miss(cell, mean) > Tolerance {
+			d.scales.Values[cell] = float32(target / mean)
+		}
+	}
+	for cell := range meanMM {
+		if around := d.scales.meanAround(cell, d.takesPart); !d.takesPart(cell) && !isMissing(around) {
+			d.scales.Values[cell] = around
+		}
+	}
+}
+
+// ScaleAt is what to multiply the fine ET by. It is the same throughout a cell, and mostly 1.
+func (d *Disaggregation) ScaleAt(p Position) float64 {
+	if cell, known := d.scales.Cell(p); known {
+		return float64(d.scales.Values[cell])
+	}
+	return 1
 }

@@ -136,8 +136,9 @@ func (d *disaggregation) surveyCells(targetMM *fieldscale.Coarse, target Target)
 	return samples, nil
 }
 
-// solveShifted runs TSEB under a shifted air temperature. Longwave, humidity and the test for cloud keep the first guess.
-func (d *disaggregation) solveShifted(t *site, p *pixel, shiftK float64) (f model.Fluxes, day model.Daily, k kind) {
+// solveShifted runs TSEB under a shifted air temperature, and scales its LE. Longwave, humidity and the test for
+// cloud keep the first guess.
+func (d *disaggregation) solveShifted(t *site, p *pixel, shiftK, scale float64) (f model.Fluxes, day model.Daily, k kind) {
 	// Air far warmer than a pixel would have it refused as cloud, and the wettest fields would drop out of the mean.
 	const maxLeadK = 6
 	if math.IsNaN(shiftK) {
@@ -149,10 +150,13 @@ func (d *disaggregation) solveShifted(t *site, p *pixel, shiftK float64) (f mode
 	at := t.at
 	t.shiftedAirK = at.Air.TempK + shiftK
 	at.Air = physics.NewAir(min(t.shiftedAirK, at.LSTK+maxLeadK), at.Air.VapourHPa, at.Air.PressureHPa)
-	return d.finish(t, t.models.TSEB.Series(&t.surface, &at))
+	f = t.models.TSEB.Series(&t.surface, &at)
+	f.H += (1 - scale) * f.LE
+	f.LE, f.LECanopy, f.LESoil = scale*f.LE, scale*f.LECanopy, scale*f.LESoil
+	return d.finish(t, f)
 }
 
-// settle solves on the samples. Unless they are all the pixels, it checks against all and corrects.
+// settle solves on the samples, checks against all the pixels and corrects. What stays too wet is scaled down.
 func (d *disaggregation) settle(targetMM *fieldscale.Coarse, samples []sample) error {
 	const maxChecks, closeEnough = 4, 0.01
 	at, to := make([]fieldscale.Position, len(samples)), d.grid.To(d.coarse)
@@ -167,12 +171,13 @@ func (d *disaggregation) settle(targetMM *fieldscale.Coarse, samples []sample) e
 		if !targetMM.HasValues() {
 			return fmt.Errorf("no air temperature within %d K of the first guess returns the coarse ET; check its units and date, and the daily radiation", fieldscale.MaxShiftK)
 		}
-		if check == maxChecks {
-			return nil
-		}
 		means, err := d.meansOfAll()
-		if err != nil || d.Correct(means) < closeEnough {
+		if err != nil {
 			return err
+		}
+		if d.Correct(means) < closeEnough || check == maxChecks {
+			d.ScaleDown(means)
+			return nil
 		}
 	}
 }
@@ -186,7 +191,7 @@ func (d *disaggregation) sampleET(samples []sample, shiftK []float64) ([]float64
 		defer step()
 		t := d.newSite()
 		for i := n * chunk; i < min((n+1)*chunk, len(samples)); i++ {
-			if _, day, k := d.solveShifted(t, &samples[i].pixel, shiftK[i]); k == clearLand {
+			if _, day, k := d.solveShifted(t, &samples[i].pixel, shiftK[i], 1); k == clearLand {
 				et[i] = day.TotalMM()
 			}
 		}
@@ -206,7 +211,7 @@ func (d *disaggregation) meansOfAll() ([]float64, error) {
 func (d *disaggregation) solverFor(w grid.Window, means *cellMeans) solver {
 	at := positions(d.grid, d.coarse, w)
 	return func(t *site, i int, p *pixel) (model.Fluxes, model.Daily, kind) {
-		f, day, k := d.solveShifted(t, p, d.ShiftAt(at[i]))
+		f, day, k := d.solveShifted(t, p, d.ShiftAt(at[i]), d.ScaleAt(at[i]))
 		if k == clearLand {
 			cell, _ := d.TargetMM.Cell(at[i])
 			means.add(cell, day.TotalMM())
@@ -241,16 +246,16 @@ func (m *cellMeans) values() []float64 {
 
 // report writes how each coarse cell on the scene fared.
 func (d *disaggregation) report(meanMM []float64) error {
-	const promised = 0.02
 	number := func(v float64, decimals int) string {
 		if math.IsNaN(v) {
 			return ""
 		}
 		return strconv.FormatFloat(v, 'f', decimals, 64)
 	}
-	rows := [][]string{{"lat", "lon", "cover", "coarse_et", "fine_et", "air_shift", "status"}}
+	rows := [][]string{{"lat", "lon", "cover", "coarse_et", "fine_et", "air_shift", "status", "scale"}}
 	counts, worst := map[string]int{}, 0.0
 	for cell, mean := range meanMM {
+		centre := fieldscale.Position{Row: float64(cell/d.coarse.Cols) + 0.5, Col: float64(cell%d.coarse.Cols) + 0.5}
 		status := "matched"
 		switch miss := d.Miss(cell, mean); {
 		case d.cover[cell] == 0 && math.IsNaN(mean):
@@ -259,19 +264,21 @@ func (d *disaggregation) report(meanMM []float64) error {
 			status = "unreachable"
 		case math.IsNaN(miss):
 			status = "not imposed"
-		case miss > promised:
+		case miss > fieldscale.Tolerance:
 			status = "missed"
+		case d.ScaleAt(centre) < 1:
+			status = "scaled"
 		default:
 			worst = max(worst, miss)
 		}
 		counts[status]++
-		centre := fieldscale.Position{Row: float64(cell/d.coarse.Cols) + 0.5, Col: float64(cell%d.coarse.Cols) + 0.5}
 		lat, lon := d.coarse.LatLon(centre.Row, centre.Col)
 		rows = append(rows, []string{number(lat, 5), number(lon, 5), number(min(d.cover[cell], 1), 2),
-			number(float64(d.givenMM[cell]), 3), number(mean, 3), number(d.ShiftAt(centre), 2), status})
+			number(float64(d.givenMM[cell]), 3), number(mean, 3), number(d.ShiftAt(centre), 2), status, number(d.ScaleAt(centre), 3)})
 	}
 	path := filepath.Join(d.job.Folder, "cells_disalexi.csv")
-	d.job.Log.Info(fmt.Sprintf("coarse cells: %d matched, to %.2f%% at worst; %d not imposed", counts["matched"], 100*worst, counts["not imposed"]))
+	d.job.Log.Info(fmt.Sprintf("coarse cells: %d matched, to %.2f%% at worst; %d scaled down; %d not imposed",
+		counts["matched"], 100*worst, counts["scaled"], counts["not imposed"]))
 	if counts["unreachable"]+counts["missed"] > 0 {
 		d.job.Log.Warn(fmt.Sprintf("coarse cells: %d were unreachable and are left empty, and %d missed by over 2%%; see %s", counts["unreachable"], counts["missed"], path))
 	}
