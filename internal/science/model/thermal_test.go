@@ -101,8 +101,9 @@ func TestAHotterSurfaceEvaporatesLess(t *testing.T) {
 			allowed := 1.0
 			// Under a dense canopy TSEB lays all the warming on the little soil that it sees, which then
 			// radiates to the leaves what would have gone into G.
-			if strings.HasPrefix(name, "tseb") && c.surface.LAI > 3 {
-				allowed += 0.1 * cool.Rn
+			hidden := c.surface.LAI > 3 || physics.ViewCover(c.surface.LAI, c.surface.Clumping, c.late.ViewZenithDeg) > 0.9
+			if strings.HasPrefix(name, "tseb") && hidden {
+				allowed += 0.1 * max(0, cool.Rn)
 			}
 			if hot.LE > cool.LE+allowed {
 				t.Errorf("%s: LE rises from %.1f to %.1f for %+v", name, cool.LE, hot.LE, c)
@@ -187,6 +188,21 @@ func TestSeriesAndParallelMeetOnBareSoil(t *testing.T) {
 	if !(math.Abs(series.H-parallel.H) < 0.1*series.H) {
 		t.Errorf("H is %.0f in series and %.0f in parallel", series.H, parallel.H)
 	}
+}
+
+// Worked apart from this code, from Chirouze Eq. 4-6 and 10-14: kB-1 is 1.48, u* 0.397 m/s and L -15.1 m, so ra is
+// 19.67 s/m. A dry soil leaves the leaves 4.36 K over the air, and of their 388.8 W/m2 they give off
+// 1144.6 * 4.36 / 19.67 as heat. With no kB-1, ra is 10.5 s/m and nothing is left to transpire.
+func TestParallelTSEBKeepsAWarmVineyardTranspiring(t *testing.T) {
+	vines := Surface{LAI: 2.7, Green: 1, Clumping: 1, CrownCover: 1, HeightM: 2, LeafM: 0.1, RoughnessM: 0.25, DisplacementM: 1.3, Albedo: 0.18}
+	at := Instant{
+		LSTK: 312.15, ShortwaveWm2: 850, LongwaveWm2: 390, CosSunZenith: 0.85,
+		Air: physics.NewAir(306.15, 15, 1000), WindMS: 2, WindHeightM: 4, AirHeightM: 4,
+	}
+	m := DefaultTSEB()
+	f := m.Parallel(&vines, &at)
+	near(t, "transpiration", f.LECanopy, 134.9, 2)
+	near(t, "H", f.H, 253.9+96.9, 2)
 }
 
 func TestFormsOfGroundHeat(t *testing.T) {

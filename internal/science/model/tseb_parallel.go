@@ -6,6 +6,9 @@ import (
 	"etd/internal/science/physics"
 )
 
+// canopyExcess is kB-1 over a closed canopy: heat leaves it less readily than momentum enters.
+const canopyExcess = 2
+
 // Parallel solves the network in which soil and canopy each exchange with the air above
 // (Chirouze et al. 2014, Eq. 10-14).
 func (m *TSEB) Parallel(s *Surface, at *Instant) Fluxes {
@@ -14,6 +17,9 @@ func (m *TSEB) Parallel(s *Surface, at *Instant) Fluxes {
 	}
 	var n network
 	n.prepare(&m.TwoSource, s, at)
+	// This network has no resistance at the leaves, so the roughness for heat must stand for it (Eq. 4 and 6).
+	// The soil has a resistance of its own, so bare ground needs none.
+	n.heat = physics.NewProfile(s.aboveDisplacement(at.AirHeightM), s.RoughnessM*math.Exp(-canopyExcess*CoverFromLAI(s.LAI)))
 	wetShare := m.Alpha * at.Air.Equilibrium()
 	var b budget
 	stability, moved := 0.0, math.Inf(1)
