@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"math"
 
+	"etd/internal/base/stats"
 	"etd/internal/science/physics"
 )
 
@@ -117,11 +118,15 @@ func (f *fitter) fit(s Settings) *Edges {
 	e := &Edges{settings: s}
 	if needed := max(s.MinPixels, minClassPixels); len(f.lstK) < needed {
 		e.ByCover.Refusal = fmt.Errorf("too few clear land pixels: %d, of %d needed", len(f.lstK), needed)
-	} else if e.ByCover = f.split(f.cover, f.lstK, s.MinContrastK); e.ByCover.Refusal == nil {
+	} else {
+		e.ByCover = f.split(f.cover, f.lstK, s.MinContrastK)
+	}
+	if e.ByCover.Refusal == nil {
 		f.findCorners(e)
 		e.ByCover.Refusal = e.judge(f.airSumK / f.airCount)
 	}
-	if e.ByAlbedo.Refusal = e.ByCover.Refusal; e.ByCover.Refusal == nil {
+	e.ByAlbedo.Refusal = e.ByCover.Refusal
+	if e.ByCover.Refusal == nil {
 		e.ByAlbedo = f.split(f.albedo, f.lstK, s.MinContrastK)
 	}
 	return e
@@ -145,8 +150,8 @@ func (f *fitter) findCorners(e *Edges) {
 	}
 	width := (b.High - b.Low) / classCount
 	bare := albedosWithin(b.Low, b.Low+width)
-	e.soilAlbedo, e.brightSoilAlbedo = quantile(bare, 0.5), quantile(bare, 1-extremeShare/2)
-	e.brightCanopyAlbedo = quantile(albedosWithin(b.High-width, b.High), 1-extremeShare/2)
+	e.soilAlbedo, e.brightSoilAlbedo = stats.Quantile(bare, 0.5), stats.Quantile(bare, 1-extremeShare/2)
+	e.brightCanopyAlbedo = stats.Quantile(albedosWithin(b.High-width, b.High), 1-extremeShare/2)
 }
 
 // judge refuses a window whose extremes cannot be a wet and a dry surface. airK may be NaN.
