@@ -97,7 +97,8 @@ func (e *Error) Unwrap() error { return e.Cause }
 
 // Places reads the sites, regions and lattice that lie in a domain.
 func (c *Config) Places(domain grid.Domain) (places *place.Set, warnings []string, err error) {
-	if places, warnings, err = place.New(domain, c.Sites, c.Regions, c.LatticeDeg); err != nil {
+	places, warnings, err = place.New(domain, c.Sites, c.Regions, c.LatticeDeg)
+	if err != nil {
 		return nil, nil, (&source{path: c.Path}).errorAt("", err)
 	}
 	return places, warnings, nil

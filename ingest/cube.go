@@ -49,10 +49,12 @@ func openCube(file *netcdf.File, name string) (*cube, error) {
 		return nil, err
 	}
 	c := &cube{file: file, variable: v, rowDim: len(v.Shape) - 2, colDim: len(v.Shape) - 1}
-	if c.attributes, err = v.Attributes(); err != nil {
+	c.attributes, err = v.Attributes()
+	if err != nil {
 		return nil, err
 	}
-	if c.dims, err = v.Dimensions(); err != nil {
+	c.dims, err = v.Dimensions()
+	if err != nil {
 		return nil, err
 	}
 	if row, col := c.dimension(rowNames), c.dimension(colNames); row >= 0 && col >= 0 {
@@ -124,7 +126,8 @@ next:
 				continue next
 			}
 		}
-		if k.attributes, err = v.Attributes(); err != nil {
+		k.attributes, err = v.Attributes()
+		if err != nil {
 			return nil, err
 		}
 		k.values, err = v.ReadAll()
@@ -212,7 +215,8 @@ func (c *cube) levels() (level *coordinate, perHPa float64, err error) {
 	if dim := c.dimension(levelNames); dim >= 0 {
 		names = c.dims[dim : dim+1]
 	}
-	if level, err = c.coordinate(-1, names...); level == nil {
+	level, err = c.coordinate(-1, names...)
+	if level == nil {
 		return nil, 0, err
 	}
 	switch strings.ToLower(level.attributes.Text("units")) {
@@ -267,7 +271,8 @@ func (c *cube) read(s sheet) *sheetReader {
 func (r *sheetReader) read(w grid.Window, dst []float32) (uniform bool, err error) {
 	c := r.cube
 	r.start[c.rowDim], r.start[c.colDim], r.count[c.rowDim], r.count[c.colDim] = w.Row, w.Col, w.Rows, w.Cols
-	if uniform, err = r.slab(r.start, r.count, dst); uniform || err != nil || c.rowDim < c.colDim {
+	uniform, err = r.slab(r.start, r.count, dst)
+	if uniform || err != nil || c.rowDim < c.colDim {
 		return uniform, err
 	}
 	r.transposed = append(r.transposed[:0], dst...)

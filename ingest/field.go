@@ -100,8 +100,10 @@ func holdsStoredNumbers(r windowReader, rows, cols int, highest float64) (bool, 
 				if !(v > 0) {
 					continue
 				}
-				if seen++; v != math.Trunc(v) {
-					if fractions++; v > highest && !isModisCode(v, highest) {
+				seen++
+				if v != math.Trunc(v) {
+					fractions++
+					if v > highest && !isModisCode(v, highest) {
 						high++
 					}
 				}

@@ -105,7 +105,8 @@ func (r rasterReader) read(w grid.Window, dst []float32) (uniform bool, err erro
 		return false, withoutPath(err, r.raster.Path)
 	}
 	for i, v := range values {
-		if dst[i] = float32(float64(v) * r.scale); v == 0 && r.zeroIsMissing {
+		dst[i] = float32(float64(v) * r.scale)
+		if v == 0 && r.zeroIsMissing {
 			dst[i] = nan32
 		}
 	}

@@ -88,7 +88,8 @@ func (in *input) fieldsOf(ctx context.Context, piece decoded.Piece) (fields []fi
 }
 
 func (in *input) openFile(path string) (file *os.File, size int64, err error) {
-	if file, err = os.Open(path); err != nil {
+	file, err = os.Open(path)
+	if err != nil {
 		return nil, 0, err
 	}
 	in.cleanups = append(in.cleanups, func() { _ = file.Close() })
@@ -200,7 +201,8 @@ func (in *input) unpack(ctx context.Context, packed *os.File) error {
 	stream := bzip2.NewReader(bufio.NewReader(packed))
 	if in.format == "gzip" {
 		var err error
-		if stream, err = gzip.NewReader(bufio.NewReader(packed)); err != nil {
+		stream, err = gzip.NewReader(bufio.NewReader(packed))
+		if err != nil {
 			return damaged(err)
 		}
 	}
@@ -217,7 +219,8 @@ func (in *input) unpack(ctx context.Context, packed *os.File) error {
 		if total == 0 && n >= 4 && sniff(buffer[:n]) == "" {
 			return foreign(buffer[:min(n, 512)])
 		}
-		if total += n; total > maxUnpackedBytes || overExpanded(total, packed) {
+		total += n
+		if total > maxUnpackedBytes || overExpanded(total, packed) {
 			return fmt.Errorf("it unpacks to more than %d MB, or to thousands of times its size; unpack it yourself if it is real", maxUnpackedBytes>>20)
 		}
 		if _, err := plain.Write(buffer[:n]); err != nil {

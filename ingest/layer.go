@@ -58,7 +58,8 @@ func (w *layerWriter) writeLattice() error {
 	var codes []int16
 	for tile := range w.domain.Tiles() {
 		around := lattice.Around(w.domain, tile)
-		if codes = codes[:0]; around.Cells() == 0 {
+		codes = codes[:0]
+		if around.Cells() == 0 {
 			continue
 		}
 		for row := range around.Rows {
@@ -115,7 +116,8 @@ func (w *layerWriter) writeTile(r *tileDecoder, gathers []func() (gather, error)
 		err = aggregate(w.field.geometry, r, w.domain, tile, r.values, vegetationMean(w.traits))
 	} else {
 		var g gather
-		if g, err = gathers[tile](); err != nil || g.window.Cells() == 0 {
+		g, err = gathers[tile]()
+		if err != nil || g.window.Cells() == 0 {
 			return err
 		}
 		w.covers.Store(true)
@@ -156,7 +158,8 @@ func (w *layerWriter) encode(values []float32, codes []int16) {
 		case v == unseenLand:
 			codes[i] = decoded.Cloud
 		default:
-			if codes[i] = decoded.Missing; !isUndeclaredFill(v, low) {
+			codes[i] = decoded.Missing
+			if !isUndeclaredFill(v, low) {
 				implausible++
 			}
 		}

@@ -235,7 +235,8 @@ func (f lsasafFile) geometry(c *cube) (geometry, error) {
 	var n [4]float64
 	for i, name := range []string{"LOFF", "COFF", "LFAC", "CFAC"} {
 		var ok bool
-		if n[i], ok = f.global.Number(name); !ok || (i >= 2 && n[i] == 0) {
+		n[i], ok = f.global.Number(name)
+		if !ok || (i >= 2 && n[i] == 0) {
 			return nil, fmt.Errorf("the attribute %s is missing", name)
 		}
 	}

@@ -133,9 +133,12 @@ func checkProducts(t *testing.T, form func(string) string) {
 	for name, date := range map[string]calendar.Date{
 		"ten days": june25, "ten days renamed": june25, "ten days corrected": june25, "ten days in January": calendar.New(2020, time.January, 15),
 	} {
-		for days, want := range map[calendar.Date]float64{-1: missing, 0: 0.18, 21: 0.18, 22: missing} {
+		for days, want := range map[calendar.Date]float64{-1: missing, 0: 0.18, 21: 0.18, 22: 0.18, 183: missing} {
 			in := accept(t, iberia, form(name)).onLand(date+days).on(date+days).at(40, -6)
 			near(t, fmt.Sprint(name, " after ", int(days)), in.Albedo, want, 0)
+			if in.AlbedoCarried != (days == 22) {
+				t.Errorf("%s after %d days: carried is %t", name, days, in.AlbedoCarried)
+			}
 		}
 	}
 }

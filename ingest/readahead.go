@@ -28,10 +28,12 @@ func (a *readAhead) read(c *cube, s, last sheet) *sheetReader {
 			a.cube, a.start, a.count = nil, slices.Clone(start), slices.Clone(count)
 			a.count[0] = max(1, min(last.start[0]-start[0]+1, maxAheadValues/len(dst)))
 			a.values = buffer.Sized(a.values, a.count[0]*len(dst))
-			if uniform, err = r.reader.Read(a.start, a.count, a.values); err != nil {
+			uniform, err = r.reader.Read(a.start, a.count, a.values)
+			if err != nil {
 				return false, err
 			}
-			if a.cube = c; uniform {
+			a.cube = c
+			if uniform {
 				buffer.Fill(a.values, a.values[0])
 			}
 		}

@@ -24,7 +24,8 @@ func newGather(geo geometry, lats, lons []float64) (gather, error) {
 	top, left, bottom, right := math.MaxInt, math.MaxInt, -1, -1
 	for i := range rows {
 		row, col, ok := geo.pixel(lats[i/len(lons)], lons[i%len(lons)])
-		if rows[i], cols[i] = int32(row), int32(col); !ok {
+		rows[i], cols[i] = int32(row), int32(col)
+		if !ok {
 			rows[i] = -1
 			continue
 		}
@@ -61,7 +62,8 @@ func (g gather) read(r windowReader, dst []float32, scratch *[]float32) (uniform
 	}
 	source := buffer.Sized(*scratch, g.window.Cells())
 	*scratch = source
-	if uniform, err = r.read(g.window, source); err != nil || (uniform && source[0] != source[0]) {
+	uniform, err = r.read(g.window, source)
+	if err != nil || (uniform && source[0] != source[0]) {
 		dst[0] = nan32
 		return true, err
 	}

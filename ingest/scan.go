@@ -61,7 +61,8 @@ func (s *scanner) scan(ctx context.Context, roots []string) error {
 
 func (s *scanner) flush() error {
 	batch := s.batch
-	if s.batch = nil; len(batch) == 0 {
+	s.batch = nil
+	if len(batch) == 0 {
 		return nil
 	}
 	return s.found(batch)
@@ -80,9 +81,11 @@ func (s *scanner) walk(ctx context.Context, dir string, ancestors []fs.FileInfo)
 		return nil
 	}
 	folder, quiet := s.quiet[dir]
-	if quiet = quiet && same(folder.info) && info.ModTime().Equal(folder.info.ModTime()); !quiet {
+	quiet = quiet && same(folder.info) && info.ModTime().Equal(folder.info.ModTime())
+	if !quiet {
 		s.enter(dir) // before listing, so that no file falls between the listing and the watch
-		if folder, quiet, err = s.list(ctx, dir, info); err != nil {
+		folder, quiet, err = s.list(ctx, dir, info)
+		if err != nil {
 			return err
 		}
 	}
@@ -115,7 +118,8 @@ func (s *scanner) list(ctx context.Context, dir string, info fs.FileInfo) (folde
 			case entry.IsDir():
 				folder.folders = append(folder.folders, path)
 			case entry.Mode().IsRegular():
-				if s.batch = append(s.batch, sourceOf(path, entry)); entry.ModTime().After(newest) {
+				s.batch = append(s.batch, sourceOf(path, entry))
+				if entry.ModTime().After(newest) {
 					newest = entry.ModTime()
 				}
 			}

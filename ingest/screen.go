@@ -17,7 +17,8 @@ import (
 func (f lsasafFile) reader(p *product.Product, c *cube, first sheet) (r productReader, err error) {
 	r = productReader{product: p, cube: c}
 	var scaled bool
-	if r.scaling, scaled, err = scalingOf(c); err != nil {
+	r.scaling, scaled, err = scalingOf(c)
+	if err != nil {
 		return r, err
 	}
 	if !scaled && isInteger(c.variable.Type) {
@@ -34,10 +35,12 @@ func (f lsasafFile) reader(p *product.Product, c *cube, first sheet) (r productR
 			r.scaling.scale, r.scaling.offset = 1/divisor, number(c.attributes, 0, "OFFSET")
 		}
 	}
-	if r.maybeKelvin, err = adoptUnits(p, f.units(c), &r.scaling); err != nil {
+	r.maybeKelvin, err = adoptUnits(p, f.units(c), &r.scaling)
+	if err != nil {
 		return r, fmt.Errorf("%s %w", c.variable.Name, err)
 	}
-	if r.flagCube, err = firstCube(f.file, p.Flags); r.flagCube == nil {
+	r.flagCube, err = firstCube(f.file, p.Flags)
+	if r.flagCube == nil {
 		return r, err
 	}
 	if !slices.Equal(r.flagCube.variable.Shape, c.variable.Shape) {
@@ -99,19 +102,22 @@ func (r productReader) open(s sheet) *productReader {
 }
 
 func (r *productReader) close() {
-	if r.values.close(); r.flags != nil {
+	r.values.close()
+	if r.flags != nil {
 		r.flags.close()
 	}
 }
 
 func (r *productReader) read(w grid.Window, dst []float32) (uniform bool, err error) {
-	if uniform, err = r.values.read(w, dst); err != nil {
+	uniform, err = r.values.read(w, dst)
+	if err != nil {
 		return false, err
 	}
 	flagsUniform := true
 	if r.flags != nil {
 		r.flagRead = buffer.Sized(r.flagRead, len(dst))
-		if flagsUniform, err = r.flags.read(w, r.flagRead); err != nil {
+		flagsUniform, err = r.flags.read(w, r.flagRead)
+		if err != nil {
 			return false, err
 		}
 	}
@@ -139,7 +145,8 @@ func (r *productReader) read(w grid.Window, dst []float32) (uniform bool, err er
 // judge reads a stored flag. One that is itself missing leaves the matter to the value.
 func (r *productReader) judge(stored float32) product.Verdict {
 	flag := [1]float32{stored}
-	if r.flagScaling.apply(flag[:]); !(flag[0] > -0.5) || flag[0] == 255 {
+	r.flagScaling.apply(flag[:])
+	if !(flag[0] > -0.5) || flag[0] == 255 {
 		return product.Usable
 	}
 	return r.product.Screen(int(flag[0] + 0.5))

@@ -6,9 +6,9 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
-	"strconv"
 	"time"
 
+	"etd/internal/base/calendar"
 	"etd/internal/format/geotiff"
 	"etd/internal/format/netcdf"
 	"etd/internal/geo/grid"
@@ -36,11 +36,7 @@ func word(pattern string) *regexp.Regexp {
 	return regexp.MustCompile(`(?i)(^|[^a-z])` + pattern + `($|[^a-z])`)
 }
 
-var (
-	modisCompanion = word("(qc|qa|std|stddev|quality|reliability|err|error|unc|anom|anomaly|hv|lv)") // lai_hv is ERA5's
-	yearDayInName  = regexp.MustCompile(`(?i)(?:^A?|doy|[._]A?)(20\d\d)_?(\d{3})(?:\D|$|0{6}(?:\D|$))`)
-	dateInName     = regexp.MustCompile(`(?:^|\D)(20\d\d)[-_.]?([01]\d)[-_.]?([0-3]\d)(?:\D|$)`)
-)
+var modisCompanion = word("(qc|qa|std|stddev|quality|reliability|err|error|unc|anom|anomaly|hv|lv)") // lai_hv is ERA5's
 
 // modisLayerOf returns nil unless the name is that of exactly one layer.
 func modisLayerOf(name string) *modisLayer {
@@ -121,7 +117,8 @@ func modisFields(file *netcdf.File, base string) (fields []field, err error) {
 			return nil, err
 		}
 		first := func() windowReader { return &scaledReader{c.read(sheets[0]), scaling} }
-		if scaling.scale, err = layer.rescale(scaling.scale, isInteger(c.variable.Type), geo, first); err != nil {
+		scaling.scale, err = layer.rescale(scaling.scale, isInteger(c.variable.Type), geo, first)
+		if err != nil {
 			return nil, err
 		}
 		for _, s := range sheets {
@@ -177,16 +174,10 @@ func geoTIFFFields(raster *geotiff.File, base string) (fields []field, err error
 	return fields, nil
 }
 
+// dateOfName is the zero time if the name has no date.
 func dateOfName(base string) time.Time {
-	part := func(s string) int { n, _ := strconv.Atoi(s); return n }
-	if m := yearDayInName.FindStringSubmatch(base); m != nil {
-		if t := time.Date(part(m[1]), time.January, part(m[2]), 0, 0, 0, 0, time.UTC); t.Year() == part(m[1]) {
-			return t
-		}
-	}
-	if m := dateInName.FindStringSubmatch(base); m != nil {
-		t, _ := time.Parse("20060102", m[1]+m[2]+m[3])
-		return t
+	if date, found := calendar.InName(base); found {
+		return date.Time()
 	}
 	return time.Time{}
 }

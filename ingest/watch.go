@@ -90,7 +90,8 @@ func (w *Watcher) Run(ctx context.Context) {
 	var group sync.WaitGroup
 	if !w.NoEvents {
 		var err error
-		if w.events, err = fsnotify.NewBufferedWatcher(4096); err != nil {
+		w.events, err = fsnotify.NewBufferedWatcher(4096)
+		if err != nil {
 			w.Log.Warn("no file system events; relying on rescans", "error", err)
 		} else {
 			defer w.events.Close()
@@ -278,7 +279,8 @@ func (w *Watcher) rescan(ctx context.Context) {
 		}
 		err := s.scan(ctx, w.Drop)
 		w.failed(ctx, err)
-		if lastScan = time.Now(); err == nil && !w.scanned.Swap(true) {
+		lastScan = time.Now()
+		if err == nil && !w.scanned.Swap(true) {
 			s.found = w.scanner(false).found
 		}
 	})

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"etd/internal/base/calendar"
+	"etd/internal/base/retry"
 	"etd/internal/input/catalog"
 )
 
@@ -71,8 +72,8 @@ func (c *closer) problem() string {
 }
 
 func (d *Daemon) closeLoop(ctx context.Context) {
-	const firstPause, longestPause = time.Second, 30 * time.Second
-	for pause := firstPause; ; {
+	backoff := retry.Backoff{First: time.Second, Longest: 30 * time.Second}
+	for {
 		select {
 		case <-ctx.Done():
 			return
@@ -91,13 +92,9 @@ func (d *Daemon) closeLoop(ctx context.Context) {
 		}
 		d.closer.report(d.log, "closing days", err)
 		if err == nil {
-			pause = firstPause
-			continue
-		}
-		select {
-		case <-ctx.Done():
-		case <-time.After(pause):
-			pause = min(2*pause, longestPause)
+			backoff.Reset()
+		} else {
+			retry.Sleep(ctx, backoff.Next())
 		}
 	}
 }

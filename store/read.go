@@ -177,61 +177,77 @@ type Series struct {
 
 // Series reads one cell from every daily file between two dates.
 func (a *Archive) Series(ctx context.Context, row, col int, first, last calendar.Date) (*Series, error) {
-	type reading struct {
-		names  []string
-		values []float64
-	}
-	dates := datadir.Between(a.Dates(), first, last)
-	readings := make([]reading, len(dates))
-	err := parallel.Each(ctx, len(dates), runtime.GOMAXPROCS(0), func(_, i int) error {
-		day, err := a.Day(dates[i])
-		if err != nil {
-			return err
-		}
-		defer day.Close()
-		r := reading{names: day.names()}
-		r.values = make([]float64, len(r.names))
-		for j, name := range r.names {
-			if err := read(day, name, grid.Window{Row: row, Col: col, Rows: 1, Cols: 1}, r.values[j:j+1], (*netcdf.Reader).ReadExact); err != nil {
-				return day.failed(err)
-			}
-		}
-		readings[i] = r
-		return nil
+	s := &Series{Dates: datadir.Between(a.Dates(), first, last)}
+	names, values := make([][]string, len(s.Dates)), make([][]float64, len(s.Dates))
+	err := parallel.Each(ctx, len(s.Dates), runtime.GOMAXPROCS(0), func(_, i int) (err error) {
+		names[i], values[i], err = a.cell(s.Dates[i], row, col, nil)
+		return err
 	})
 	if err != nil {
 		return nil, err
 	}
-	s := &Series{Dates: dates}
-	column := map[string]int{}
-	for i, r := range slices.Backward(readings) {
-		if slices.ContainsFunc(r.names, func(name string) bool { _, known := column[name]; return !known }) {
-			if err := s.addVariables(a, dates[i], column); err != nil {
-				return nil, err
+	listed := map[string]bool{}
+	for i, date := range slices.Backward(s.Dates) {
+		if !slices.ContainsFunc(names[i], func(name string) bool { return !listed[name] }) {
+			continue
+		}
+		variables, err := a.Variables(date)
+		if err != nil {
+			return nil, err
+		}
+		for _, info := range variables {
+			if !listed[info.Name] {
+				listed[info.Name], s.Variables = true, append(s.Variables, info)
 			}
 		}
 	}
-	for _, r := range readings {
-		values := slices.Repeat([]float64{math.NaN()}, len(s.Variables))
-		for j, name := range r.names {
-			if at, known := column[name]; known {
-				values[at] = s.Variables[at].Round(r.values[j])
-			}
-		}
-		s.Values = append(s.Values, values)
+	for i := range s.Dates {
+		s.Values = append(s.Values, arrange(s.Variables, names[i], values[i]))
 	}
 	return s, nil
 }
 
-func (s *Series) addVariables(a *Archive, date calendar.Date, column map[string]int) error {
-	variables, err := a.Variables(date)
-	for _, info := range variables {
-		if _, known := column[info.Name]; !known {
-			column[info.Name] = len(s.Variables)
-			s.Variables = append(s.Variables, info)
+// Cell reads some variables of one cell on one day. Those that the archive does not have are NaN.
+func (a *Archive) Cell(date calendar.Date, row, col int, variables []variable.Info) ([]float64, error) {
+	wanted := make([]string, len(variables))
+	for i, info := range variables {
+		wanted[i] = info.Name
+	}
+	names, values, err := a.cell(date, row, col, wanted)
+	return arrange(variables, names, values), err
+}
+
+// cell reads the variables wanted, or with nil all that the day has.
+func (a *Archive) cell(date calendar.Date, row, col int, wanted []string) (names []string, values []float64, err error) {
+	day, err := a.Day(date)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, nil, nil // deleted since it was listed, to be made again
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	defer day.Close()
+	if wanted == nil {
+		wanted = day.names()
+	}
+	values = make([]float64, len(wanted))
+	for i, name := range wanted {
+		if err := read(day, name, grid.Window{Row: row, Col: col, Rows: 1, Cols: 1}, values[i:i+1], (*netcdf.Reader).ReadExact); err != nil {
+			return nil, nil, day.failed(err)
 		}
 	}
-	return err
+	return wanted, values, nil
+}
+
+// arrange puts named values in the order of some variables, at their stated precision.
+func arrange(variables []variable.Info, names []string, values []float64) []float64 {
+	row := slices.Repeat([]float64{math.NaN()}, len(variables))
+	for i, info := range variables {
+		if at := slices.Index(names, info.Name); at >= 0 {
+			row[i] = info.Round(values[at])
+		}
+	}
+	return row
 }
 
 // Variables describes what one day holds: nothing if the archive has no such day.

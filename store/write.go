@@ -66,7 +66,8 @@ func layerOf(info variable.Info) netcdf.Layer {
 	add := func(name string, value any) {
 		layer.Attributes = append(layer.Attributes, netcdf.Attribute{Name: name, Value: value})
 	}
-	if add("long_name", info.LongName); info.Units != "" {
+	add("long_name", info.LongName)
+	if info.Units != "" {
 		add("units", info.Units)
 	}
 	if info.Decimals != 0 {
@@ -133,7 +134,8 @@ func (w *DayWriter) pack(cells []float64, stored []int32) {
 	}
 	packings := make([]packing, len(w.variables))
 	for layer, info := range w.variables {
-		if packings[layer] = (packing{math.Pow10(info.Decimals), math.MaxInt16, valueFill}); info.Flags != nil {
+		packings[layer] = (packing{math.Pow10(info.Decimals), math.MaxInt16, valueFill})
+		if info.Flags != nil {
 			packings[layer] = packing{1, math.MaxInt32, flagFill}
 		}
 	}
@@ -142,7 +144,8 @@ func (w *DayWriter) pack(cells []float64, stored []int32) {
 		for layer, v := range cells[cell*len(packings):][:len(packings)] {
 			p := &packings[layer]
 			code := p.fill
-			if v *= p.scale; math.Abs(v) <= p.limit {
+			v *= p.scale
+			if math.Abs(v) <= p.limit {
 				code = int32(v + math.Copysign(0.5, v))
 			}
 			stored[layer*count+cell] = code

@@ -39,7 +39,8 @@ func (c *demoCmd) Run(a *app) (err error) {
 		defer listener.Close()
 	}
 	if c.Dir == "" {
-		if c.Dir, err = os.MkdirTemp("", "etd-demo-"); err != nil {
+		c.Dir, err = os.MkdirTemp("", "etd-demo-")
+		if err != nil {
 			return err
 		}
 	}
@@ -61,7 +62,8 @@ func (c *demoCmd) Run(a *app) (err error) {
 	defer stop()
 	return a.serve(ctx, daemon, listener, web.Access{}, func(ctx context.Context) error {
 		err := d.Play(ctx, daemon, show)
-		if endProgress(); err == nil {
+		endProgress()
+		if err == nil {
 			err = d.Report(a.stdout, daemon)
 		}
 		switch {

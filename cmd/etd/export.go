@@ -43,7 +43,8 @@ func (c *exportCmd) request() (export.Request, error) {
 		return r, usagef("--out must be a folder for --format=%s, which writes a file for each variable and period", c.Format)
 	}
 	for _, name := range c.Variable {
-		if name = strings.TrimSpace(name); name == "all" {
+		name = strings.TrimSpace(name)
+		if name == "all" {
 			r.Variables = nil
 			return r, nil
 		}

@@ -50,7 +50,8 @@ func (c *fetchCmd) Run(a *app) error {
 	from, until := time.Unix(begin, 0).Add(-decoded.Margin(product.Imaged)), time.Unix(finish, 0).Add(decoded.Margin(product.Imaged))
 	report, err := fetcher.Run(a.ctx, from, until, progress)
 	end()
-	if a.log.Info("fetch done", "files", report); err != nil {
+	a.log.Info("fetch done", "files", report)
+	if err != nil {
 		return err
 	}
 	if report.Fetched+report.Present == 0 {

@@ -17,7 +17,8 @@ func (c *publishCmd) Run(a *app) error {
 	first, last := c.days()
 	show, end := a.progress()
 	days, err := pipeline.Publish(a.ctx, cfg, a.log, first, last, show)
-	if end(); err == nil {
+	end()
+	if err == nil {
 		a.log.Info("published", "days", days)
 	}
 	return err

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"net"
@@ -45,7 +46,8 @@ func (c *runCmd) Run(a *app) error {
 	}
 	var listener net.Listener
 	if cfg.Listen != "" {
-		if listener, err = net.Listen("tcp", cfg.Listen); err != nil {
+		listener, err = net.Listen("tcp", cfg.Listen)
+		if err != nil {
 			_ = daemon.Close()
 			return fmt.Errorf("%w; change `listen` in %s", err, cfg.Path)
 		}
@@ -78,10 +80,7 @@ func (a *app) serve(ctx context.Context, daemon *pipeline.Daemon, listener net.L
 	<-ctx.Done()
 	select {
 	case err := <-stopped:
-		if closeErr := daemon.Close(); err == nil {
-			err = closeErr
-		}
-		return err
+		return cmp.Or(err, daemon.Close())
 	case <-time.After(stopWithin):
 		a.log.Warn("leaving without waiting for work that does not stop")
 		return nil

@@ -38,7 +38,8 @@ func (c *sensitivityCmd) Run(a *app) error {
 	}
 	ranges := map[string]sensitivity.Range{}
 	for name, text := range c.Range {
-		if ranges[name], err = sensitivity.ParseRange(text); err != nil {
+		ranges[name], err = sensitivity.ParseRange(text)
+		if err != nil {
 			return usagef("--range %s: %w", name, err)
 		}
 	}

@@ -57,7 +57,8 @@ func (c *siteCmd) Run(a *app) error {
 	return c.withRecord(a, func(record *site.Record) error {
 		var measured *site.Measured
 		if c.Evaluate || c.Plot != "" {
-			if measured, err = record.Measured(); err != nil && c.Evaluate {
+			measured, err = record.Measured()
+			if err != nil && c.Evaluate {
 				return err
 			} else if err != nil {
 				a.log.Warn("the plot shows the models alone", "reason", err)

@@ -87,7 +87,8 @@ func (f *siteFlags) setup() (setup site.Setup, err error) {
 		LAI: orNaN(f.LAI), NDVI: orNaN(f.NDVI), Albedo: orNaN(f.Albedo), CloudScreen: f.CloudScreen, EstimateLongwave: f.EstimateLongwave,
 	}
 	if f.Landcover != "" {
-		if setup.LandCover, err = cell.LandCover(f.Landcover); err != nil {
+		setup.LandCover, err = cell.LandCover(f.Landcover)
+		if err != nil {
 			return setup, fmt.Errorf("--landcover: %w", err)
 		}
 	}

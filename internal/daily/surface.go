@@ -43,7 +43,8 @@ func loadSurface(ctx context.Context, folder *store.Folder, settings config.Surf
 	}}
 	for kind, setting := range []config.Property{settings.LandCover, settings.Elevation, settings.CanopyHeight} {
 		l := &s.layers[kind]
-		if l.constant = math.NaN(); setting.Value != nil {
+		l.constant = math.NaN()
+		if setting.Value != nil {
 			l.constant = *setting.Value
 		}
 		if setting.Raster == "" {
@@ -63,7 +64,8 @@ func (l *surfaceLayer) load(ctx context.Context, folder *store.Folder, kind inge
 		return err
 	}
 	path := datadir.Dir(folder.Path()).Surface(l.name)
-	if l.raster, err = tilefile.Open(path, &l.header); err == nil && l.header.Source == source && l.whole(folder) {
+	l.raster, err = tilefile.Open(path, &l.header)
+	if err == nil && l.header.Source == source && l.whole(folder) {
 		return nil
 	}
 	l.raster.Close()
@@ -77,7 +79,8 @@ func (l *surfaceLayer) load(ctx context.Context, folder *store.Folder, kind inge
 		codes, hash := make([]int16, len(values)), fnv.New64a()
 		hashed := fmt.Append(nil, tile)
 		for i, v := range values {
-			if codes[i] = decoded.Missing; v == v {
+			codes[i] = decoded.Missing
+			if v == v {
 				codes[i] = int16(math.Round(float64(v) * l.perUnit))
 			}
 			hashed = append(hashed, byte(codes[i]), byte(codes[i]>>8))

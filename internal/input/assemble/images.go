@@ -88,7 +88,8 @@ func (im *images) load(tile int, begin, end int64, scratch []int16) error {
 			}
 			s.absent[row] = false
 			var err error
-			if codes := s.codes[row*cells:][:cells]; s.there[row] {
+			codes := s.codes[row*cells:][:cells]
+			if s.there[row] {
 				err = overlay(l, tile, codes, scratch)
 			} else {
 				s.there[row], err = l.file.Int16(tile, l.column, codes)

@@ -114,7 +114,8 @@ type File struct {
 func Open(path string) (*File, error) {
 	var f File
 	var err error
-	if f.Reader, err = tilefile.Open(path, &f.Header); err != nil {
+	f.Reader, err = tilefile.Open(path, &f.Header)
+	if err != nil {
 		return nil, err
 	}
 	return &f, nil

@@ -77,7 +77,8 @@ func (p edition) locate(s Settings, at time.Time) (dir, name string) {
 		return path.Join("MTG", p.Folder, "NATIVE", date), "LSA-007_MTG_MTLST_MTG-FD_" + at.Format(stamp) + ".nc"
 	}
 	name = fmt.Sprintf("LSASAF_%s_%s_%s_%s", s.Satellite, p.Token, regions[s.Satellite], at.Format(stamp))
-	if dir = path.Join(s.Satellite, p.Folder, s.Format, date); s.Format == "HDF5" {
+	dir = path.Join(s.Satellite, p.Folder, s.Format, date)
+	if s.Format == "HDF5" {
 		return dir, "HDF5_" + name
 	}
 	return dir, "NETCDF4_" + name + ".nc"

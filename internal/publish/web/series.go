@@ -2,9 +2,7 @@ package web
 
 import (
 	"bytes"
-	"errors"
 	"fmt"
-	"io/fs"
 	"math"
 	"mime"
 	"net/http"
@@ -17,7 +15,6 @@ import (
 	"etd/internal/base/text"
 	"etd/internal/base/variable"
 	"etd/internal/datadir"
-	"etd/internal/geo/grid"
 	"etd/internal/publish/export"
 	"etd/internal/publish/place"
 	"etd/internal/publish/summary"
@@ -156,22 +153,7 @@ func (of subject) read(book *summary.Book, date calendar.Date, columns []variabl
 		values, err := book.Place(date, of.Kind, of.Name)
 		return export.Row(columns, values), err
 	}
-	row := export.Row(columns, nil)
-	day, err := book.Archive.Day(date)
-	if errors.Is(err, fs.ErrNotExist) {
-		return row, nil // deleted since it was listed, to be made again
-	} else if err != nil {
-		return nil, err
-	}
-	defer day.Close()
-	for i, info := range columns {
-		cell, err := day.ReadExact(info.Name, grid.Window{Row: of.row, Col: of.col, Rows: 1, Cols: 1})
-		if err != nil {
-			return nil, err
-		}
-		row[i] = info.Round(cell[0])
-	}
-	return row, nil
+	return book.Archive.Cell(date, of.row, of.col, columns)
 }
 
 func (of subject) fileName(simulated bool) string {

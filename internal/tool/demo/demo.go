@@ -117,7 +117,8 @@ func Prepare(dir string, options Options) (*Demo, error) {
 		return nil, err
 	}
 	d := &Demo{}
-	if d.Config, err = config.Load(path); err != nil {
+	d.Config, err = config.Load(path)
+	if err != nil {
 		return nil, err
 	}
 	for year := firstYear; year <= dryYear; year++ {

@@ -66,7 +66,8 @@ func newSky(date calendar.Date) *sky {
 		if hour < rise {
 			hour += 24
 		}
-		if s.warming[minute] = wave(min(hour, fall)); hour > fall {
+		s.warming[minute] = wave(min(hour, fall))
+		if hour > fall {
 			s.warming[minute] *= math.Exp((fall - hour) / coolingHours)
 		}
 	}

@@ -59,12 +59,14 @@ func (d Drop) Write(from, until time.Time) error {
 	for _, p := range fileProducts {
 		for t := from.Truncate(p.step); t.Before(until); t = t.Add(p.step) {
 			for i := range land {
-				if values[i], flags[i] = p.fill, p.flags[0]; !land[i] {
+				values[i], flags[i] = p.fill, p.flags[0]
+				if !land[i] {
 					continue
 				}
 				date, hour := localTime(domain, i, t)
 				day := &days[date][i]
-				if flags[i] = p.flags[2]; hour > day.cloudFrom && hour < day.cloudTo {
+				flags[i] = p.flags[2]
+				if hour > day.cloudFrom && hour < day.cloudTo {
 					flags[i] = p.flags[1]
 				}
 				if v := p.value(day, skies[date], hour); !math.IsNaN(v) {

@@ -164,7 +164,8 @@ func score(model, truth string, estimated, measured []float64) Score {
 		}
 	}
 	s.Days, s.Bias, s.MAE, s.RMSE = len(x), mean(errs), mean(sizes), math.Sqrt(mean(squares))
-	if s.MAPD = 100 * s.MAE / mean(x); !(mean(x) > 0) {
+	s.MAPD = 100 * s.MAE / mean(x)
+	if !(mean(x) > 0) {
 		s.MAPD = math.NaN()
 	}
 	if s.Days >= 3 {

@@ -76,7 +76,8 @@ func (r *Record) AddICARE(ctx context.Context, d *Daily, settings ICARE) error {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		if rows[day] = run.day(column, day); !trusted[day] {
+		rows[day] = run.day(column, day)
+		if !trusted[day] {
 			rows[day] = window(nil, 0, len(icareVariables))
 		}
 	}

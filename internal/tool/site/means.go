@@ -52,7 +52,8 @@ func (r *Record) Cases(ctx context.Context, name string, parameters map[string]a
 	}
 	cases := make([]*sensitivity.Case, len(periods))
 	for i := range cases {
-		if cases[i], err = newCase(periods[i], days[i]); err != nil {
+		cases[i], err = newCase(periods[i], days[i])
+		if err != nil {
 			return nil, err
 		}
 	}

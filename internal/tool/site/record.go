@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"etd/internal/base/calendar"
+	"etd/internal/base/stats"
 	"etd/internal/science/physics"
 	"etd/internal/tool/table"
 )
@@ -188,9 +189,7 @@ func mean(values []float64) float64 {
 	return floats.Sum(values) / float64(len(values))
 }
 
-// quantile leaves out NaN, and is NaN when nothing remains.
+// quantile leaves the values in their order.
 func quantile(values []float64, share float64) float64 {
-	values = known(values)
-	slices.Sort(values)
-	return at(values, int(math.Round(share*float64(len(values)-1))))
+	return stats.Quantile(slices.Clone(values), share)
 }

@@ -93,7 +93,8 @@ func (r *Record) seesThrough(cloudy []bool) bool {
 		if covered {
 			sky = 1
 		}
-		if all[sky]++; isKnown(r.lstC[i]) {
+		all[sky]++
+		if isKnown(r.lstC[i]) {
 			seen[sky]++
 		}
 	}
