@@ -44,8 +44,9 @@ type Config struct {
 	Regions    place.RegionSettings
 	LatticeDeg float64
 
-	Models   cell.Settings
-	Baseline drought.Baseline
+	Models    cell.Settings
+	Baseline  drought.Baseline
+	ESISource drought.Source
 
 	Schedule Schedule
 	Watch    Watch

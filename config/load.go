@@ -52,6 +52,7 @@ type document struct {
 	Models map[string]any `toml:"models"`
 	ESI    struct {
 		Baseline string `toml:"baseline"`
+		Source   string `toml:"source"`
 	} `toml:"esi"`
 	Schedule struct {
 		Close string `toml:"close"`
@@ -299,6 +300,10 @@ func (l loader) models() (err error) {
 	l.Baseline, err = drought.ParseBaseline(l.doc.ESI.Baseline)
 	if err != nil {
 		return l.errorf("esi.baseline", "esi.baseline: %w", err)
+	}
+	l.ESISource, err = drought.ParseSource(l.doc.ESI.Source)
+	if err != nil {
+		return l.errorf("esi.source", "esi.%w", err)
 	}
 	l.Alerts = l.doc.Alerts
 	return l.errorAt("alerts", l.Alerts.Validate(slices.Concat(engine.Variables(), drought.Variables())))

@@ -24,6 +24,8 @@ type (
 	Models = cell.Settings
 	// Baseline is the years that a day is compared with. The zero value stands for all earlier ones.
 	Baseline = drought.Baseline
+	// ESISource is what the drought indices are made from: "" for et, or "alexi".
+	ESISource = drought.Source
 	// Influx is the [influx] table.
 	Influx = influx.Settings
 	// Alerts is the [alerts] table.

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"path"
 	"regexp"
 	"slices"
 	"strings"
@@ -17,6 +18,7 @@ import (
 type cube struct {
 	file           *netcdf.File
 	variable       *netcdf.Variable
+	group          string // that holds it and its coordinates
 	attributes     netcdf.Attributes
 	dims           []string
 	rowDim, colDim int
@@ -48,7 +50,7 @@ func openCube(file *netcdf.File, name string) (*cube, error) {
 	if v == nil || err != nil || len(v.Shape) < 2 || v.Type == netcdf.Other {
 		return nil, err
 	}
-	c := &cube{file: file, variable: v, rowDim: len(v.Shape) - 2, colDim: len(v.Shape) - 1}
+	c := &cube{file: file, variable: v, group: path.Dir(name), rowDim: len(v.Shape) - 2, colDim: len(v.Shape) - 1}
 	c.attributes, err = v.Attributes()
 	if err != nil {
 		return nil, err
@@ -103,7 +105,7 @@ next:
 		if name == "" {
 			continue
 		}
-		v, err := c.file.Variable(name)
+		v, err := c.file.Variable(path.Join(c.group, name))
 		if err != nil {
 			return nil, err
 		}

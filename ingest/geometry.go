@@ -148,3 +148,21 @@ func (g mapGrid) pixelDeg() float64 {
 func (g mapGrid) String() string {
 	return fmt.Sprintf("%d x %d, %v, from %.9g, %.9g in steps of %.7g, %.7g", g.Rows, g.Cols, g.Projection, g.X, g.Y, g.StepX, g.StepY)
 }
+
+// latLon gives the grid's axes, if it is one of latitudes and longitudes.
+func (g mapGrid) latLon() (*latLon, error) {
+	northDeg, westDeg := g.LatLon(0.5, 0.5)
+	if math.Abs(northDeg-g.Y-g.StepY/2) > 1e-6 || math.Abs(math.Remainder(westDeg-g.X-g.StepX/2, 360)) > 1e-6 || max(g.Rows, g.Cols) > maxCoordinates {
+		return nil, errors.New("it is not on a grid of latitudes and longitudes")
+	}
+	centres := func(edge, step float64, count int) []float64 {
+		values := make([]float64, count)
+		for i := range values {
+			values[i] = edge + (float64(i)+0.5)*step
+		}
+		return values
+	}
+	lat, latErr := newAxis(centres(g.Y, g.StepY, g.Rows), 0, math.Abs(g.StepY))
+	lon, lonErr := newAxis(centres(g.X, g.StepX, g.Cols), 360, math.Abs(g.StepX))
+	return &latLon{lat, lon}, errors.Join(latErr, lonErr)
+}

@@ -14,7 +14,6 @@ import (
 	"strings"
 	"time"
 
-	"etd/internal/base/calendar"
 	"etd/internal/format/netcdf"
 	"etd/internal/input/decoded"
 	"etd/internal/input/product"
@@ -33,7 +32,11 @@ var gribQuantities = func() map[string]product.Quantity {
 	return byName
 }()
 
-var gribNames = "shortName=" + strings.Join(slices.Sorted(maps.Keys(gribQuantities)), "/")
+// gribWhere selects the messages of the quantities that are wanted.
+func gribWhere(wanted func(product.Quantity) bool) string {
+	names := slices.DeleteFunc(slices.Sorted(maps.Keys(gribQuantities)), func(name string) bool { return !wanted(gribQuantities[name]) })
+	return "shortName=" + strings.Join(names, "/")
+}
 
 const (
 	gribTimeout  = 4 * time.Minute
@@ -72,13 +75,14 @@ func ecCodes(ctx context.Context, tool string, args ...string) (string, error) {
 
 // gribStamps lists what a GRIB file holds.
 func gribStamps(ctx context.Context, path string) (stamps []decoded.Stamp, err error) {
-	listing, err := ecCodes(ctx, "grib_get", "-w", gribNames, "-p", "shortName,typeOfLevel,level,validityDate,validityTime", path)
+	listing, err := ecCodes(ctx, "grib_get", "-w", gribWhere(func(product.Quantity) bool { return true })+"/prate",
+		"-p", "shortName,typeOfLevel,level,validityDate,validityTime,endStep", path)
 	if err != nil {
 		return nil, err
 	}
 	for line := range strings.Lines(listing) {
 		key := strings.Fields(line)
-		if len(key) != 5 {
+		if len(key) != 6 || key[0] == "tp" && key[5] == "0" { // no rain has fallen at a run's start
 			continue
 		}
 		q, known := gribQuantities[key[0]]
@@ -90,8 +94,11 @@ func gribStamps(ctx context.Context, path string) (stamps []decoded.Stamp, err e
 			stamps = append(stamps, decoded.Stamp{Quantity: q, Time: t.Unix()})
 		}
 	}
+	if len(stamps) == 0 && strings.Contains(listing, "prate") {
+		return nil, errors.New("GRIB with PRATE, a rate that does not add up to the rain that fell; download APCP")
+	}
 	if len(stamps) == 0 {
-		return nil, errors.New("GRIB with none of 2t, 2d, 10u, 10v, sp, orography or t on pressure levels")
+		return nil, errors.New("GRIB with none of 2t, 2d, 10u, 10v, sp, tp, orography or t on pressure levels")
 	}
 	if len(stamps) == 1 && stamps[0].Quantity == product.Orography {
 		stamps[0].Time = decoded.Timeless
@@ -99,55 +106,105 @@ func gribStamps(ctx context.Context, path string) (stamps []decoded.Stamp, err e
 	return stamps, nil
 }
 
-// gribFields converts the messages that are valid on one date.
-func (in *input) gribFields(ctx context.Context, date calendar.Date) (fields []field, err error) {
+// gribFields converts the messages of one piece.
+func (in *input) gribFields(ctx context.Context, piece decoded.Piece) (fields []field, err error) {
 	dir, err := os.MkdirTemp(in.scratch, "grib")
 	if err != nil {
 		return nil, localError{err}
 	}
 	in.cleanups = append(in.cleanups, func() { _ = os.RemoveAll(dir) })
-	where := gribNames
-	if date != 0 {
-		where = "validityDate=" + date.Compact() + "," + where // first, as names are slow to work out
+	isRain := piece.Kind() == decoded.OfRain
+	where := gribWhere(func(q product.Quantity) bool { return (q == product.Rain) == isRain })
+	if piece.Date != 0 {
+		where = "validityDate=" + piece.Date.Compact() + "," + where // first, as names are slow to work out
 	}
-	// Within one level and forecast step no variable has a time twice, as grib_to_netcdf demands.
-	if _, err := ecCodes(ctx, "grib_copy", "-w", where, in.plainPath, filepath.Join(dir, "[typeOfLevel]+[level]+[endStep]")); err != nil {
+	// Within one level and forecast step no variable has a time twice, as grib_to_netcdf demands. GFS does repeat its rain.
+	names := "[typeOfLevel]+[level]+[startStep]+[endStep]+"
+	if isRain {
+		names += "[count]"
+	}
+	if _, err := ecCodes(ctx, "grib_copy", "-w", where, in.plainPath, filepath.Join(dir, names)); err != nil {
 		return nil, err
 	}
-	parts, err := os.ReadDir(dir)
+	entries, err := os.ReadDir(dir)
 	if err != nil {
 		return nil, localError{err}
 	}
-	for _, part := range parts {
-		key := strings.Split(part.Name(), "+")
-		if len(key) != 3 {
+	var producer string
+	for _, entry := range entries {
+		part, wanted := parseGRIBPart(filepath.Join(dir, entry.Name()))
+		if !wanted || isRain && part.end == 0 {
 			continue
 		}
-		levelHPa, wanted := gribLevel(key[0], key[1])
-		if !wanted {
-			continue
+		if producer == "" {
+			producer, err = ecCodes(ctx, "grib_get", "-f", "-w", "count=1", "-p", "centre:s,class:s,iDirectionIncrementInDegrees", part.path)
+			if err != nil {
+				return nil, err
+			}
 		}
-		more, err := in.gribPart(ctx, filepath.Join(dir, part.Name()), &weatherFile{levelHPa: levelHPa, partial: date != 0, ahead: &in.ahead})
+		more, err := in.gribPartFields(ctx, part, gribModel(producer), piece)
 		if err != nil {
 			return nil, err
 		}
-		leadHours, _ := strconv.ParseInt(key[2], 10, 64)
-		for _, f := range more {
-			f.LeadSeconds, f.Issued = leadHours*3600, f.Time-leadHours*3600
-			if date == 0 {
-				f.Time = decoded.Timeless
-			}
-			fields = append(fields, f)
-		}
+		fields = append(fields, more...)
 	}
 	return fields, nil
 }
 
-func (in *input) gribPart(ctx context.Context, path string, weather *weatherFile) ([]field, error) {
-	if _, err := ecCodes(ctx, "grib_to_netcdf", "-D", "NC_FLOAT", "-o", path+".nc", path); err != nil {
+// gribPart is the messages of one level and one forecast step.
+type gribPart struct {
+	path       string
+	levelHPa   int
+	start, end time.Duration // from the run's start
+}
+
+func parseGRIBPart(path string) (part gribPart, wanted bool) {
+	key := strings.Split(filepath.Base(path), "+")
+	if len(key) != 5 {
+		return part, false
+	}
+	step := func(text string) time.Duration { // ecCodes names the unit unless it is hours
+		d, err := time.ParseDuration(text)
+		if err != nil {
+			d, _ = time.ParseDuration(text + "h")
+		}
+		return d
+	}
+	part = gribPart{path: path, start: step(key[2]), end: step(key[3])}
+	part.levelHPa, wanted = gribLevel(key[0], key[1])
+	return part, wanted
+}
+
+// gribModel reads a message's centre, class and grid step.
+func gribModel(producer string) string {
+	key := append(strings.Fields(producer), "", "", "")
+	switch centre, class, stepDeg := key[0], key[1], key[2]; {
+	case centre == "kwbc":
+		return gfsForecast
+	case centre != "ecmf":
+		return otherForecast
+	case class == "l5", stepDeg == "0.1" && class != "ea" && class != "od":
+		return era5Land
+	case class == "ea":
+		return era5
+	}
+	return ecmwfForecast
+}
+
+// rain says what a part's amounts are. ERA5-Land's run from 00:00 although its steps may name single hours.
+func (p gribPart) rain(model string) *rainSource {
+	length := p.end - p.start
+	if length == 0 || model == era5Land {
+		length = p.end
+	}
+	return &rainSource{origin: model, period: func(s sheet) (from, to time.Time) { return s.time.Add(-length), s.time }}
+}
+
+func (in *input) gribPartFields(ctx context.Context, part gribPart, model string, piece decoded.Piece) (fields []field, err error) {
+	if _, err := ecCodes(ctx, "grib_to_netcdf", "-D", "NC_FLOAT", "-o", part.path+".nc", part.path); err != nil {
 		return nil, err
 	}
-	converted, size, err := in.openFile(path + ".nc")
+	converted, size, err := in.openFile(part.path + ".nc")
 	if err != nil {
 		return nil, localError{err}
 	}
@@ -155,5 +212,19 @@ func (in *input) gribPart(ctx context.Context, path string, weather *weatherFile
 	if err != nil {
 		return nil, err
 	}
-	return weather.fields(file)
+	weather := &weatherFile{levelHPa: part.levelHPa, partial: piece.Date != 0, ahead: &in.ahead}
+	if piece.Kind() == decoded.OfRain {
+		fields, err = rainFile{weatherFile: weather, stated: part.rain(model)}.fields(file)
+	} else {
+		fields, err = weather.fields(file)
+	}
+	for i := range fields {
+		f := &fields[i]
+		f.Origin, f.LeadSeconds = model, int64(part.end.Seconds())
+		f.Issued = f.Time - f.LeadSeconds
+		if piece.Date == 0 {
+			f.Time = decoded.Timeless
+		}
+	}
+	return fields, err
 }

@@ -1,29 +1,21 @@
 package ingest
 
 import (
-	"bufio"
 	"bytes"
 	"cmp"
-	"compress/bzip2"
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
-
-	"github.com/klauspost/compress/gzip"
 
 	"etd/internal/base/calendar"
 	"etd/internal/format/geotiff"
 	"etd/internal/format/netcdf"
 	"etd/internal/input/decoded"
 )
-
-// maxUnpackedBytes is twice the largest real file, an uncompressed full-disk albedo.
-const maxUnpackedBytes = 512 << 20
 
 // localError is a fault of this machine, such as a full disk, and not of the input file.
 type localError struct{ error }
@@ -37,14 +29,15 @@ func (e passingError) Unwrap() error { return e.error }
 
 // input is an open input file of any format.
 type input struct {
-	source    decoded.Source
-	format    string
-	plainPath string // of the file itself, or of its unpacked copy
-	scratch   string
-	pieces    []decoded.Piece
-	fields    map[calendar.Date][]field // empty for GRIB, which is converted a date at a time
-	ahead     readAhead
-	cleanups  []func()
+	source        decoded.Source
+	format        string
+	plainPath     string // of the file itself, or of its unpacked copy
+	scratch       string
+	pieces        []decoded.Piece
+	fields        map[calendar.Date][]field // empty for GRIB, which is converted a date at a time
+	ahead         readAhead
+	unpackedBytes int64
+	cleanups      []func()
 }
 
 // openInput identifies a file. Temporary files go in scratch. Its errors do not name the file.
@@ -82,7 +75,7 @@ func (in *input) close() {
 func (in *input) fieldsOf(ctx context.Context, piece decoded.Piece) (fields []field, err error) {
 	fields = slices.Clone(in.fields[piece.Date])
 	if in.format == "GRIB" {
-		fields, err = in.gribFields(ctx, piece.Date)
+		fields, err = in.gribFields(ctx, piece)
 	}
 	return slices.DeleteFunc(fields, func(f field) bool { return f.Kind() != piece.Kind() }), err
 }
@@ -121,11 +114,14 @@ func (in *input) identify(ctx context.Context, base string) (fields []field, err
 		return nil, err
 	}
 	switch format := sniff(head); format {
-	case "bzip2", "gzip":
+	case "bzip2", "gzip", "zip":
 		if in.format != "" {
 			return nil, errors.New("compressed twice over; unpack it once")
 		}
 		in.format = format
+		if format == "zip" {
+			return in.zipFields(ctx, file, size)
+		}
 		if err := in.unpack(ctx, file); err != nil {
 			return nil, err
 		}
@@ -159,7 +155,7 @@ func withoutPath(err error, path string) error {
 }
 
 var signatures = map[string]string{
-	"BZh": "bzip2", "\x1f\x8b": "gzip", "GRIB": "GRIB", "\x89HDF": "HDF5", "CDF": "NetCDF",
+	"PK\x03\x04": "zip", "BZh": "bzip2", "\x1f\x8b": "gzip", "GRIB": "GRIB", "\x89HDF": "HDF5", "CDF": "NetCDF",
 	"II*\x00": "GeoTIFF", "MM\x00*": "GeoTIFF", "II+\x00": "GeoTIFF", "MM\x00+": "GeoTIFF",
 }
 
@@ -182,64 +178,10 @@ func foreign(head []byte) error {
 		return errors.New("incomplete: it starts with nothing but zeros")
 	case strings.HasPrefix(start, "<!doctype html"), strings.HasPrefix(start, "<html"):
 		return errors.New("a web page, not data; the download probably failed")
-	case strings.HasPrefix(start, "pk\x03\x04"):
-		return errors.New("a zip archive; unpack it into the drop folder")
 	case strings.HasPrefix(start, "\x0e\x03\x13\x01"):
 		return errors.New("HDF4, which etd does not read; convert it with gdal_translate")
 	}
 	return errors.New("not NetCDF, HDF5, GRIB or GeoTIFF")
-}
-
-// unpack decompresses into a temporary file, which keeps memory small whatever the content.
-func (in *input) unpack(ctx context.Context, packed *os.File) error {
-	damaged := func(err error) error {
-		if errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, io.EOF) {
-			return fmt.Errorf("incomplete: the %s stream ends early", in.format)
-		}
-		return fmt.Errorf("damaged %s stream: %w", in.format, err)
-	}
-	stream := bzip2.NewReader(bufio.NewReader(packed))
-	if in.format == "gzip" {
-		var err error
-		stream, err = gzip.NewReader(bufio.NewReader(packed))
-		if err != nil {
-			return damaged(err)
-		}
-	}
-	plain, err := os.CreateTemp(in.scratch, "unpacked")
-	if err != nil {
-		return localError{err}
-	}
-	defer plain.Close()
-	in.plainPath = plain.Name()
-	in.cleanups = append(in.cleanups, func() { _ = os.Remove(plain.Name()) })
-	buffer := make([]byte, 64<<10)
-	for total := 0; ctx.Err() == nil; {
-		n, readErr := io.ReadAtLeast(stream, buffer, 1)
-		if total == 0 && n >= 4 && sniff(buffer[:n]) == "" {
-			return foreign(buffer[:min(n, 512)])
-		}
-		total += n
-		if total > maxUnpackedBytes || overExpanded(total, packed) {
-			return fmt.Errorf("it unpacks to more than %d MB, or to thousands of times its size; unpack it yourself if it is real", maxUnpackedBytes>>20)
-		}
-		if _, err := plain.Write(buffer[:n]); err != nil {
-			return localError{err}
-		}
-		if readErr == io.EOF { //nolint:errorlint // a wrapped EOF is a truncated stream
-			return nil
-		}
-		if readErr != nil {
-			return damaged(readErr)
-		}
-	}
-	return ctx.Err()
-}
-
-// overExpanded stops a decompression bomb early. An empty full-disk layer, 28 MB, may pack to nearly nothing.
-func overExpanded(unpackedBytes int, packed *os.File) bool {
-	read, err := packed.Seek(0, io.SeekCurrent)
-	return err == nil && unpackedBytes > 96<<20 && int64(unpackedBytes) > 500*read
 }
 
 func (in *input) netCDFFields(file *netcdf.File, base string, size int64) ([]field, error) {
@@ -249,7 +191,15 @@ func (in *input) netCDFFields(file *netcdf.File, base string, size int64) ([]fie
 	}
 	for _, reader := range []func() ([]field, error){
 		lsasafFile{file, global, parseName(base), size}.fields,
-		func() ([]field, error) { return (&weatherFile{ahead: &in.ahead}).fields(file) },
+		func() ([]field, error) {
+			w := &weatherFile{ahead: &in.ahead}
+			weather, weatherErr := w.fields(file)
+			rain, rainErr := rainFile{weatherFile: w, base: base, global: global}.fields(file)
+			if len(weather) > 0 { // it is good without its rain, as when only every third hour was downloaded
+				rainErr = nil
+			}
+			return append(weather, rain...), cmp.Or(weatherErr, rainErr)
+		},
 		func() ([]field, error) { return modisFields(file, base) },
 	} {
 		if fields, err := reader(); len(fields) > 0 || err != nil {

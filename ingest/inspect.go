@@ -20,11 +20,13 @@ import (
 
 // Inspection says what a file is. Where it holds several maps, it describes the first.
 type Inspection struct {
-	File       string     `json:"file"`
-	Format     string     `json:"format"`
-	Product    string     `json:"product"`
-	Time       *time.Time `json:"time"` // null for a map that holds at all times
-	LastTime   *time.Time `json:"last_time,omitempty"`
+	File     string     `json:"file"`
+	Format   string     `json:"format"`
+	Product  string     `json:"product"`
+	Time     *time.Time `json:"time"` // null for a map that holds at all times
+	LastTime *time.Time `json:"last_time,omitempty"`
+	// Since is the start of the period whose amount Value is; Time is then its end.
+	Since      *time.Time `json:"since,omitempty"`
 	Variable   string     `json:"variable"`
 	Units      string     `json:"units"` // of Value, whatever the file's own are
 	Quantities []string   `json:"quantities"`
@@ -70,6 +72,9 @@ func inspect(ctx context.Context, path string, at *[2]float64) (_ *Inspection, e
 	report := &Inspection{
 		File: path, Format: in.format, Product: f.product, Time: timeOf(f.Time), Variable: f.variable,
 		Units: f.Quantity.Traits().Units, Quantities: slices.Sorted(maps.Keys(quantities)), Grid: f.geometry.String(),
+	}
+	if f.PeriodSeconds > 0 {
+		report.Since = timeOf(f.Time - f.PeriodSeconds)
 	}
 	if lastTime > f.Time {
 		report.LastTime = timeOf(lastTime)

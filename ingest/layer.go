@@ -28,7 +28,7 @@ type layerWriter struct {
 }
 
 func (w *layerWriter) write(ctx context.Context, workers int) (err error) {
-	if w.traits.Pace == product.Modelled {
+	if w.traits.Pace == product.Modelled || w.traits.Pace == product.Accumulated {
 		err = w.writeLattice()
 	} else {
 		err = w.writeTiles(ctx, workers)

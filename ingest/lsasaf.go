@@ -50,7 +50,7 @@ func (f lsasafFile) fields() ([]field, error) {
 		return nil, err
 	}
 	token, iodc, issued := f.token(p), f.iodc(), f.issued()
-	footprint, simulated := geo.String(), f.global.Text("simulated") != ""
+	footprint, origin, simulated := geo.String(), f.edition(token), f.global.Text("simulated") != ""
 	readErrors := f.errorReader(p, c)
 	fields := make([]field, 0, len(sheets))
 	for _, s := range sheets {
@@ -59,7 +59,7 @@ func (f lsasafFile) fields() ([]field, error) {
 			return nil, err
 		}
 		values := productField(p, token, t, geo, footprint, iodc)
-		values.variable, values.Issued, values.Simulated = c.variable.Name, issued, simulated
+		values.variable, values.Issued, values.Origin, values.Simulated = c.variable.Name, issued, origin, simulated
 		values.newReader = func() windowReader { return template.open(s) }
 		fields = append(fields, values)
 		if readErrors != nil {
@@ -207,6 +207,21 @@ func (f lsasafFile) token(p *product.Product) string {
 	}
 	return p.Name()
 }
+
+// edition names the product with its algorithm's version and its satellite, as far as the file gives them.
+func (f lsasafFile) edition(token string) string {
+	words := strings.ToUpper(token)
+	if version := cmp.Or(f.global.Text("algorithm_version"), f.global.Text("PRODUCT_ALGORITHM_VERSION")); version != "" {
+		words += " " + version
+	}
+	// The native attribute is a list, whose tail may be uninitialised memory.
+	if platform := platformName.FindString(f.global.Text("platform") + " " + f.global.Text("SATELLITE")); platform != "" {
+		words += " on " + platform
+	}
+	return words
+}
+
+var platformName = regexp.MustCompile(`M[ST][GI]-?I?\d|(?i:Meteosat)-?\d+`)
 
 func (f lsasafFile) units(c *cube) string {
 	return cmp.Or(c.attributes.Text("units"), c.attributes.Text("UNITS"))

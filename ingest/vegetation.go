@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
+	"strings"
 	"time"
 
 	"etd/internal/base/calendar"
@@ -140,6 +141,9 @@ func geoTIFFFields(raster *geotiff.File, base string) (fields []field, err error
 	if name := parseName(base); name.token != "" {
 		return convertedProduct(raster, name)
 	}
+	if strings.Contains(strings.ToLower(base), "chirps") {
+		return chirpsFields(raster, base)
+	}
 	geo := mapGrid{raster.Grid}
 	for i, band := range raster.Bands {
 		layer, t := modisLayerOf(band.Description), dateOfName(band.Description)
@@ -169,7 +173,7 @@ func geoTIFFFields(raster *geotiff.File, base string) (fields []field, err error
 		fields = append(fields, layer.field(t, cmp.Or(band.Description, string(layer.quantity)), geo, newReader))
 	}
 	if len(fields) == 0 {
-		return nil, errors.New("a GeoTIFF that is not named for one of NDVI, LAI and fPAR, nor are its bands; static rasters belong under [surface] in the settings")
+		return nil, errors.New("a GeoTIFF that is not named for one of NDVI, LAI, fPAR and CHIRPS, nor are its bands; static rasters belong under [surface] in the settings")
 	}
 	return fields, nil
 }

@@ -53,10 +53,22 @@ func (w *weatherFile) fields(file *netcdf.File) (fields []field, err error) {
 	return fields, nil
 }
 
-func (w *weatherFile) cubeFields(c *cube, q product.Quantity) (fields []field, err error) {
+// stack is the maps of one variable on a grid of latitudes and longitudes.
+type stack struct {
+	cube       *cube
+	sheets     []sheet
+	geometry   geometry
+	scaling    scaling
+	issued     int64
+	ahead      *readAhead
+	lastOfDate map[calendar.Date]sheet
+}
+
+// stackOf has no sheets if the variable has none at the levels that the quantity is read at.
+func (w *weatherFile) stackOf(c *cube, q product.Quantity) (m stack, err error) {
 	sheets, err := c.sheets()
 	if err != nil {
-		return nil, err
+		return m, err
 	}
 	for i := range sheets {
 		sheets[i].levelHPa = max(sheets[i].levelHPa, w.levelHPa)
@@ -71,49 +83,91 @@ func (w *weatherFile) cubeFields(c *cube, q product.Quantity) (fields []field, e
 		return s.levelHPa != 0 // geopotential aloft has the name of orography
 	})
 	if len(sheets) == 0 {
-		return nil, nil
+		return m, nil
 	}
-	name := c.variable.Name
 	geo, err := c.geometry(era5StepDeg)
 	if err != nil {
-		return nil, fmt.Errorf("%s cannot be placed: %w", name, err)
+		return m, fmt.Errorf("%s cannot be placed: %w", c.variable.Name, err)
 	}
 	if _, ok := geo.(*latLon); !ok {
-		return nil, fmt.Errorf("%s is not on a grid of latitudes and longitudes", name)
+		return m, fmt.Errorf("%s is not on a grid of latitudes and longitudes", c.variable.Name)
 	}
-	scaling, err := weatherScaling(c, q)
+	m = stack{cube: c, sheets: sheets, geometry: geo, ahead: w.ahead, lastOfDate: map[calendar.Date]sheet{}}
+	m.issued = weatherIssued(sheets[0].time, sheets[len(sheets)-1].time).Unix()
+	slices.SortStableFunc(sheets, func(a, b sheet) int { return a.levelHPa - b.levelHPa }) // as they are read ahead
+	for _, s := range sheets {
+		m.lastOfDate[calendar.Of(s.time)] = s
+	}
+	return m, nil
+}
+
+func (m *stack) reader(s sheet) func() windowReader {
+	return func() windowReader {
+		return &versionsReader{sheet: m.ahead.read(m.cube, s, m.lastOfDate[calendar.Of(s.time)]), scaling: m.scaling}
+	}
+}
+
+// shortestStep is 0 for a single time.
+func (m stack) shortestStep() (shortest time.Duration) {
+	for i := 1; i < len(m.sheets); i++ {
+		if step := m.sheets[i].time.Sub(m.sheets[i-1].time).Abs(); step > 0 && (shortest == 0 || step < shortest) {
+			shortest = step
+		}
+	}
+	return shortest
+}
+
+// The weather models.
+const (
+	era5          = "ERA5"
+	era5Land      = "ERA5-Land"
+	ecmwfForecast = "ECMWF forecast"
+	gfsForecast   = "GFS forecast"
+	otherForecast = "another model's forecast"
+)
+
+// model tells the model from what a NetCDF file keeps of it. The Climate Data Store's files name no run.
+func (m stack) model() string {
+	global, _ := m.cube.file.Attributes()
+	switch {
+	case strings.Contains(m.cube.variable.Name, "_"), global.Text("GRIB_centre") == "kwbc": // wgrib2 names the level too
+		return gfsForecast
+	case isERA5LandGrid(m.geometry):
+		return era5Land
+	case slices.ContainsFunc(m.sheets, func(s sheet) bool { return s.lead > 0 }):
+		return ecmwfForecast
+	}
+	return era5
+}
+
+func (w *weatherFile) cubeFields(c *cube, q product.Quantity) (fields []field, err error) {
+	m, err := w.stackOf(c, q)
+	if len(m.sheets) == 0 || err != nil {
+		return nil, err
+	}
+	m.scaling, err = weatherScaling(c, q)
 	if err != nil {
 		return nil, err
 	}
-	if err := c.instantaneous(len(sheets)); err != nil && q != product.Orography {
+	if err := c.instantaneous(len(m.sheets)); err != nil && q != product.Orography {
 		return nil, err
 	}
-	footprint := geo.String()
-	issued := weatherIssued(sheets[0].time, sheets[len(sheets)-1].time).Unix()
-	slices.SortStableFunc(sheets, func(a, b sheet) int { return a.levelHPa - b.levelHPa }) // as they are read ahead
-	lastOfDate := map[calendar.Date]sheet{}
-	for _, s := range sheets {
-		lastOfDate[calendar.Of(s.time)] = s
-	}
-	for _, s := range sheets {
+	name, footprint, origin := c.variable.Name, m.geometry.String(), m.model()
+	for _, s := range m.sheets {
 		layer := decoded.Layer{
 			Stamp:     decoded.Stamp{Quantity: q, Time: s.time.Unix()},
-			Footprint: footprint, LevelHPa: s.levelHPa, LeadSeconds: int64(s.lead.Seconds()),
-			Issued: issued,
+			Footprint: footprint, LevelHPa: s.levelHPa, LeadSeconds: int64(s.lead.Seconds()), Issued: m.issued, Origin: origin,
 		}
 		switch {
 		case plausibleTime(s.time):
-		case q == product.Orography && len(sheets) == 1 && !w.partial:
+		case q == product.Orography && len(m.sheets) == 1 && !w.partial:
 			layer.Time = decoded.Timeless
 		case s.time.IsZero():
 			return nil, fmt.Errorf("%s has no time", name)
 		default:
 			return nil, fmt.Errorf("%s is dated %d, outside the satellite era", name, s.time.Year())
 		}
-		fields = append(fields, field{Layer: layer, product: weatherProduct, variable: name, geometry: geo,
-			newReader: func() windowReader {
-				return &versionsReader{sheet: w.ahead.read(c, s, lastOfDate[calendar.Of(s.time)]), scaling: scaling}
-			}})
+		fields = append(fields, field{Layer: layer, product: weatherProduct, variable: name, geometry: m.geometry, newReader: m.reader(s)})
 	}
 	return fields, nil
 }

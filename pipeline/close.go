@@ -60,7 +60,7 @@ type closing struct {
 	facts   daily.Facts
 	history daily.History
 	workers int
-	files   decodedFiles
+	files   decoded.Files
 	layers  *assemble.Day // once the inputs have been read
 	// observed is true once the day has new observations.
 	observed bool
@@ -76,7 +76,7 @@ func (p *pipeline) closeDay(ctx context.Context, day catalog.OpenDay, history da
 	}
 	facts.Force = p.forced(day.Date)
 	c := &closing{pipeline: p, facts: facts, history: history, workers: workers}
-	defer func() { c.files.close() }()
+	defer func() { c.files.Close() }()
 	c.listInputs()
 	for {
 		plan := daily.Decide(c.facts)
@@ -114,7 +114,7 @@ func (c *closing) read(ctx context.Context, news []decoded.Piece) (err error) {
 			return err
 		}
 	}
-	c.files.close()
+	c.files.Close()
 	c.files, err = c.openDecoded(all, true)
 	if err != nil {
 		return err
@@ -130,7 +130,10 @@ func (c *closing) read(ctx context.Context, news []decoded.Piece) (err error) {
 func (c *closing) observe(ctx context.Context) error {
 	defer c.timed(&c.work.Observe, time.Now())
 	in := c.facts.Inputs
-	from := daily.Provenance{Fresh: in.Fresh, Carried: in.Carried, Sources: in.Sources, Instruments: c.layers.Instruments(), Simulated: c.layers.Simulated()}
+	from := daily.Provenance{
+		Fresh: in.Fresh, Carried: in.Carried, Sources: in.Sources,
+		Instruments: c.layers.Instruments(), Origins: c.layers.Origins(), Simulated: c.layers.Simulated(),
+	}
 	header, err := c.daily.Observe(ctx, c.facts.Date, from, func() daily.Tiles { return c.layers.NewTile() })
 	if err != nil {
 		return err
@@ -166,8 +169,13 @@ func (c *closing) finish(ctx context.Context, day catalog.OpenDay, plan daily.Pl
 	if plan.Held != "" {
 		c.warnOfMany("day kept as it was", "date", day.Date, "reason", plan.Held)
 	}
+	// Rain is read whether or not the day exists yet, since its files may be cleared before the satellite's come.
+	rain, err := c.decodeRain(ctx, day.Date, c.workers)
+	if err != nil {
+		return err
+	}
 	if o := c.facts.Observation; o != nil {
-		closure.Key = fmt.Sprintf("%.10x", sha256.Sum256(fmt.Append(nil, o.Pieces, o.Carried, o.Method, o.Columns)))
+		closure.Key = fmt.Sprintf("%.10x", sha256.Sum256(fmt.Append(nil, o.Pieces, o.Carried, o.Method, o.Columns, daily.Identities(rain))))
 		for q, times := range o.Sources {
 			for t := range times {
 				c.noteNewest(decoded.Stamp{Quantity: q, Time: t})

@@ -92,29 +92,21 @@ func (p *pipeline) noteNewest(stamps ...decoded.Stamp) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	for _, s := range stamps {
-		if s.Time > p.newest[s.Quantity] && (s.Time < horizon || s.Quantity.Traits().Pace == product.Modelled) {
+		if s.Time > p.newest[s.Quantity] && (s.Time < horizon || s.Quantity.Traits().Pace == product.Modelled || s.Kind() == decoded.OfRain) {
 			p.newest[s.Quantity] = s.Time
 		}
 	}
 }
 
-type decodedFiles []*decoded.File
-
-func (files decodedFiles) close() {
-	for _, f := range files {
-		f.Close()
-	}
-}
-
 // openDecoded opens the pieces' decoded files. With all, it is an error if one is not there.
-func (p *pipeline) openDecoded(pieces []decoded.Piece, all bool) (files decodedFiles, err error) {
+func (p *pipeline) openDecoded(pieces []decoded.Piece, all bool) (files decoded.Files, err error) {
 	for _, piece := range pieces {
 		file, err := decoded.Open(p.decodedPath(piece))
 		switch {
 		case err == nil:
 			files = append(files, file)
 		case all || !errors.Is(err, fs.ErrNotExist):
-			files.close()
+			files.Close()
 			return nil, err
 		}
 	}
@@ -140,4 +132,17 @@ func (p *pipeline) freshInputs(date calendar.Date) []decoded.Piece {
 
 func (p *pipeline) undecoded(pieces []decoded.Piece) []decoded.Piece {
 	return slices.DeleteFunc(slices.Clone(pieces), func(piece decoded.Piece) bool { return exists(p.decodedPath(piece)) })
+}
+
+// decodeRain returns the pieces that hold a day's rain, once they are decoded.
+func (p *pipeline) decodeRain(ctx context.Context, date calendar.Date, workers int) ([]decoded.Piece, error) {
+	if p.shard {
+		return nil, nil
+	}
+	for {
+		pieces := p.distinct(p.catalog.Rain(date))
+		if corrected, err := p.decode(ctx, pieces, workers, true); !corrected || err != nil {
+			return pieces, err
+		}
+	}
 }

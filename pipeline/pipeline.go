@@ -48,6 +48,7 @@ type pipeline struct {
 	retentionDays int
 	forced        func(calendar.Date) bool // to be made again, even from fewer inputs
 	forgotten     []decoded.Piece
+	shard         bool // it only observes
 	live          bool // it is the daemon's, whose newest days must not wait for older ones
 
 	onGone       func() // a file in the catalog was found to be gone
@@ -90,6 +91,7 @@ func open(ctx context.Context, cfg *config.Config, log *slog.Logger, shard bool)
 	}
 	p.cleanups = append(p.cleanups, p.folder.Close)
 	private := p.dir
+	p.shard = shard
 	if shard {
 		private, p.retentionDays = datadir.Dir(p.folder.Scratch), 0
 	}

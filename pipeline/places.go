@@ -67,7 +67,7 @@ func (p *pipeline) withTemperatures(date calendar.Date, use func(*assemble.Day) 
 	if err != nil {
 		return err
 	}
-	defer files.close()
+	defer files.Close()
 	return use(assemble.NewDay(p.cfg.Domain, date, files))
 }
 

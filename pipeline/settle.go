@@ -12,6 +12,7 @@ import (
 	"etd/internal/daily"
 	"etd/internal/datadir"
 	"etd/internal/input/catalog"
+	"etd/internal/input/decoded"
 	"etd/internal/publish/place"
 	"etd/internal/publish/summary"
 	"etd/store"
@@ -31,6 +32,8 @@ func (p *pipeline) settle(ctx context.Context, more func() bool, written func(ca
 		if errors.As(err, &broken) && broken.Lost() {
 			p.log.Warn("making a damaged or missing working file again", "error", err)
 			err = p.mend(ctx, broken)
+		} else if p.discardDamaged(err) {
+			err = nil
 		}
 		if err != nil || !more() {
 			return err
@@ -96,6 +99,13 @@ func (p *pipeline) runPass(ctx context.Context, history daily.History, work cata
 	group, ctx := errgroup.WithContext(ctx)
 	passed := make(chan passedDay)
 	pass.Forced = p.forced
+	pass.Rain = func(date calendar.Date) (decoded.Files, error) {
+		pieces, err := p.decodeRain(ctx, date, p.daily.Workers)
+		if err != nil {
+			return nil, err
+		}
+		return p.openDecoded(pieces, true)
+	}
 	pass.Passed = func(date calendar.Date, plan daily.Plan) (bool, error) {
 		select {
 		case passed <- passedDay{date, plan}:

@@ -127,11 +127,11 @@ func (p *pipeline) withdrawForgotten() error {
 	return p.catalog.Withdraw(p.forgotten)
 }
 
-// forgottenNear lists the forgotten pieces that bore on a day, or could have brought it into the archive.
+// forgottenNear lists the forgotten pieces that bore on a day's observations, or could have brought it into the archive.
 func (p *pipeline) forgottenNear(date calendar.Date) []decoded.Piece {
 	bore := func(s decoded.Stamp) bool {
 		apart := max(date-s.Date(), s.Date()-date)
-		return s.BearsOn(p.cfg.Domain, date) || s.CarriesTo(date) || s.IsImage() && apart <= catalog.BridgeDays+1
+		return s.BearsOn(p.cfg.Domain, date) && s.Kind() != decoded.OfRain || s.CarriesTo(date) || s.IsImage() && apart <= catalog.BridgeDays+1
 	}
 	return slices.DeleteFunc(slices.Clone(p.forgotten), func(piece decoded.Piece) bool { return !slices.ContainsFunc(piece.Stamps, bore) })
 }

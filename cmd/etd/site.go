@@ -23,10 +23,11 @@ func init() {
 type siteCmd struct {
 	siteFlags
 
-	Baseline string   `group:"Models" placeholder:"YEAR-YEAR" help:"Years that the drought indices compare with, or \"auto\" for all earlier years. Without it they are empty."`
-	Models   []string `group:"Models" default:"all" placeholder:"NAME" help:"Models to run besides the ensemble's members (default: all)."`
-	Ensemble []string `group:"Models" placeholder:"NAME" help:"Members of the ensemble, in place of the usual ones."`
-	Details  bool     `group:"Models" help:"Add each model's water stress, transpiration and soil evaporation."`
+	Baseline  string   `group:"Models" placeholder:"YEAR-YEAR" help:"Years that the drought indices compare with, or \"auto\" for all earlier years. Without it they are empty."`
+	ESISource string   `group:"Models" name:"esi-source" default:"et" placeholder:"et|alexi" help:"What the drought indices are made from: et over et0, or ALEXI's fpet."`
+	Models    []string `group:"Models" default:"all" placeholder:"NAME" help:"Models to run besides the ensemble's members (default: all)."`
+	Ensemble  []string `group:"Models" placeholder:"NAME" help:"Members of the ensemble, in place of the usual ones."`
+	Details   bool     `group:"Models" help:"Add each model's water stress, transpiration and soil evaporation."`
 
 	Sand               *float64           `group:"ICARE" placeholder:"PERCENT" help:"Sand in the soil (default: 40)."`
 	Clay               *float64           `group:"ICARE" placeholder:"PERCENT" help:"Clay in the soil (default: 20)."`
@@ -54,6 +55,10 @@ func (c *siteCmd) Run(a *app) error {
 	if err != nil {
 		return usageError{err}
 	}
+	source, err := drought.ParseSource(c.ESISource)
+	if err != nil {
+		return usageError{err}
+	}
 	return c.withRecord(a, func(record *site.Record) error {
 		var measured *site.Measured
 		if c.Evaluate || c.Plot != "" {
@@ -71,7 +76,7 @@ func (c *siteCmd) Run(a *app) error {
 		if err := record.AddICARE(a.ctx, daily, reference); err != nil {
 			return err
 		}
-		record.AddDrought(daily, baseline)
+		record.AddDrought(daily, baseline, source)
 		return c.write(a, record, daily, measured)
 	})
 }

@@ -1,13 +1,11 @@
 package daily
 
 import (
+	"cmp"
 	"fmt"
 	"io/fs"
-	"maps"
 	"math"
-	"slices"
 	"strconv"
-	"strings"
 
 	"etd/internal/base/buffer"
 	"etd/internal/base/calendar"
@@ -18,7 +16,7 @@ import (
 
 // comparison is the tallies that one day's drought indices need.
 type comparison struct {
-	date             calendar.Date
+	drought.Comparison
 	today, yesterday *tallyFile // today's is in the making, and has no file
 	// windows end on the day itself, and then on its date in each baseline year.
 	windows []window
@@ -37,8 +35,8 @@ type window struct {
 
 const comparedDays = 28
 
-func (p *passing) openComparison(date calendar.Date, day *Observation) (_ *comparison, err error) {
-	c := &comparison{date: date, today: &tallyFile{tallyHeader: p.tallyHeaderOf(day), date: date}}
+func (p *passing) openComparison(date calendar.Date, today tallyHeader) (_ *comparison, err error) {
+	c := &comparison{Comparison: drought.Comparison{Day: date, Source: p.Source}, today: &tallyFile{tallyHeader: today, date: date}}
 	c.opened = map[calendar.Date]*tallyFile{date: c.today, 0: {}}
 	defer func() {
 		if err != nil {
@@ -71,7 +69,7 @@ func (p *passing) openComparison(date calendar.Date, day *Observation) (_ *compa
 			}
 			continue
 		}
-		c.windows = append(c.windows, w)
+		c.windows, c.InSample = append(c.windows, w), c.InSample || i > 0 && end == date
 		if i > 0 && len(datadir.Between(observed, end-comparedDays+1, end)) > 0 {
 			c.years = append(c.years, strconv.Itoa(end.Year()))
 		}
@@ -120,119 +118,89 @@ func (c *comparison) close() {
 	}
 }
 
-func (c *comparison) notes(baseline drought.Baseline) [][2]string {
-	notes := [][2]string{{datadir.NoteBaseline, baseline.String()}}
-	if c.partial && len(c.years) < drought.MinYears {
-		return append(notes, [2]string{datadir.NoteESIMissing, "the earlier days are still being settled; ESI will follow"})
-	}
-	if len(c.years) < drought.MinYears {
-		where := "earlier years"
-		if baseline != (drought.Baseline{}) {
-			where = "years of the baseline " + baseline.String()
-		}
-		return append(notes, [2]string{datadir.NoteESIMissing, fmt.Sprintf("ESI needs this season in %d %s, and the archive has it in %d; add their files and run `etd backfill`",
-			drought.MinYears, where, len(c.years))})
-	}
-	notes = append(notes, [2]string{datadir.NoteBaselineYears, strings.Join(c.years, " ")})
-	if changes := c.changes(); len(changes) > 0 {
-		notes = append(notes, [2]string{datadir.NoteESIWarning, "ESI may show an anomaly that is not there: " + strings.Join(changes, "; ")})
-	}
-	return notes
-}
-
-// changes lists the ways in which the baseline was made differently from the present. It samples the
-// days at which the compared windows begin, end and are halved.
-func (c *comparison) changes() (changes []string) {
-	sample := func(w window, aspect func(*tallyFile) string) map[string]calendar.Date {
-		seen := map[string]calendar.Date{}
-		for _, t := range w.at {
-			if w.end-t.date <= comparedDays && aspect(t) != "" {
-				seen[aspect(t)] = t.date
-			}
-		}
-		return seen
-	}
-	for _, aspect := range []struct {
-		of   func(*tallyFile) string
-		says string
-	}{
-		{func(t *tallyFile) string { return t.Weather }, "%[1]s was made %[2]s weather, %[3]s %[4]s"},
-		{func(t *tallyFile) string { return t.Instruments }, "%[1]s was made from %[2]s, %[3]s from %[4]s"},
-		{func(t *tallyFile) string { return t.Method }, "%[1]s was made with other settings or another release than %[3]s (run `etd backfill`)"},
-	} {
-		now := sample(c.windows[0], aspect.of)
-	years:
-		for _, w := range c.windows[1:] {
-			then := sample(w, aspect.of)
-			for _, was := range slices.Sorted(maps.Keys(then)) {
-				for _, is := range slices.Sorted(maps.Keys(now)) {
-					if was != is {
-						changes = append(changes, fmt.Sprintf(aspect.says, then[was], was, now[is], is))
-						break years
-					}
-				}
-			}
-		}
-	}
-	return changes
-}
-
 // comparisonTile is one worker's view of a comparison.
 type comparisonTile struct {
 	*comparison
-	buffers [][]uint32
-	today   []uint32
-	totals  [][len(drought.Lags)][]uint32 // by window
+	today   [drought.AllSeries][]uint32
+	totals  []windowTotals
 	tallies []drought.Tallies
-	// inSample is true if the day is one of its own baseline's.
-	inSample bool
+
+	buffers [][]uint32
+}
+
+type tallyColumn struct {
+	file   *tallyFile
+	series int
+}
+
+// windowTotals is the cells' tallies that drought.Tallies is made from.
+type windowTotals struct {
+	stress          [len(drought.Lags)][]uint32
+	thermal, warmth [2][]uint32 // now, and four weeks before
 }
 
 func (t *comparisonTile) load(tile, cells int) error {
-	t.today = buffer.Sized(t.today, cells)
-	if err := t.yesterday.read(tile, 0, t.today); err != nil {
-		return err
-	}
-	loaded := map[*tallyFile][]uint32{t.comparison.today: t.today}
-	t.buffers = buffer.Sized(t.buffers, len(t.opened)+1)
-	t.totals, t.tallies = buffer.Sized(t.totals, len(t.windows)), buffer.Sized(t.tallies, len(t.windows))
-	t.inSample = false
-	for i, w := range t.windows {
-		t.inSample = t.inSample || i > 0 && w.end == t.date
-		for lag, file := range w.at {
-			if loaded[file] == nil {
-				n := len(loaded)
-				t.buffers[n] = buffer.Sized(t.buffers[n], cells)
-				loaded[file] = t.buffers[n]
-				if err := file.read(tile, 0, loaded[file]); err != nil {
-					return err
-				}
+	var failed error
+	loaded := map[tallyColumn][]uint32{}
+	read := func(file *tallyFile, series int) []uint32 {
+		column, n := tallyColumn{file, series}, len(loaded)
+		if loaded[column] == nil {
+			if n == len(t.buffers) {
+				t.buffers = append(t.buffers, nil)
 			}
-			t.totals[i][lag] = loaded[file]
+			t.buffers[n] = buffer.Sized(t.buffers[n], cells)
+			loaded[column] = t.buffers[n]
+			if file == t.comparison.today { // it starts as yesterday's, and each cell is added before it is used
+				file = t.yesterday
+			}
+			failed = cmp.Or(failed, file.read(tile, series, t.buffers[n]))
+		}
+		return loaded[column]
+	}
+	for series := range t.today {
+		t.today[series] = read(t.comparison.today, series)
+	}
+	stress := drought.Stress
+	if t.rainlessYear() != 0 {
+		stress = drought.Rainless
+	}
+	t.totals, t.tallies = buffer.Sized(t.totals, len(t.windows)), buffer.Sized(t.tallies, len(t.windows))
+	for i, w := range t.windows {
+		for lag, file := range w.at {
+			t.totals[i].stress[lag] = read(file, stress)
+		}
+		for end, file := range [...]*tallyFile{w.at[drought.Today], w.at[drought.Weeks4]} {
+			t.totals[i].thermal[end], t.totals[i].warmth[end] = read(file, drought.Thermal), read(file, drought.Warmth)
 		}
 	}
-	return nil
+	return failed
 }
 
 // indices tallies a cell's day, and compares it with the baseline.
-func (t *comparisonTile) indices(cell int, fpet float64, state []float32, out []float64) {
-	t.today[cell] = uint32(drought.Tally(t.today[cell]).Add(fpet))
+func (t *comparisonTile) indices(cell int, day *drought.Day, state []float32, out []float64) {
+	for series, sample := range day.Samples(t.Source) {
+		t.today[series][cell] = uint32(drought.Tally(t.today[series][cell]).Add(sample))
+	}
 	if len(t.windows) == 0 {
 		buffer.Fill(out, math.NaN())
 		return
 	}
 	for i := range t.totals {
-		for lag, totals := range &t.totals[i] {
-			t.tallies[i][lag] = drought.Tally(totals[cell])
+		from, to := &t.totals[i], &t.tallies[i]
+		for lag, totals := range &from.stress {
+			to.Stress[lag] = drought.Tally(totals[cell])
 		}
+		to.Thermal, to.Warmth = drought.Tally(from.thermal[0][cell]-from.thermal[1][cell]), drought.Tally(from.warmth[0][cell]-from.warmth[1][cell])
 	}
-	drought.Indices(t.date, &t.tallies[0], t.tallies[1:], t.inSample, state, out)
+	t.Indices(&t.tallies[0], t.tallies[1:], state, out)
 }
 
 // writeToday does nothing without a file to write to.
 func (t *comparisonTile) writeToday(out *tilefile.Writer, tile int) error {
-	if out == nil {
-		return nil
+	for series := 0; out != nil && series < len(t.today); series++ {
+		if err := out.PutUint32(tile, series, t.today[series]); err != nil {
+			return err
+		}
 	}
-	return out.PutUint32(tile, 0, t.today)
+	return nil
 }

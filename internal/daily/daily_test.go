@@ -16,6 +16,7 @@ import (
 	"etd/internal/base/variable"
 	"etd/internal/datadir"
 	"etd/internal/geo/grid"
+	"etd/internal/input/decoded"
 	"etd/internal/science/cell"
 	"etd/internal/science/drought"
 	"etd/internal/tool/simulate"
@@ -66,6 +67,7 @@ func settleFrom(t *testing.T, r *Runner, from calendar.Date) {
 	pass := Pass{
 		History: r.History(), TallyFrom: from, WriteFrom: from, Forced: func(calendar.Date) bool { return false },
 		Passed: func(calendar.Date, Plan) (bool, error) { return true, nil },
+		Rain:   func(calendar.Date) (decoded.Files, error) { return nil, nil },
 	}
 	for _, pass.TallyOnly = range []bool{true, false} {
 		_, err := r.Settle(t.Context(), pass)
@@ -92,11 +94,12 @@ func TestArchiveGivesTheIndicesOfAPlainSeries(t *testing.T) {
 			return slices.IndexFunc(series.Variables, func(v variable.Info) bool { return v.Name == name })
 		}
 		first, last := series.Dates[0], len(series.Dates)-1
-		fpet := slices.Repeat([]float64{math.NaN()}, int(series.Dates[last]-first)+1)
+		days := slices.Repeat([]drought.Day{drought.NoDay}, int(series.Dates[last]-first)+1)
 		for i, date := range series.Dates {
-			fpet[date-first] = series.Values[i][column("fpet")]
+			v := series.Values[i]
+			days[date-first] = drought.Day{ETMM: v[column("et")], ET0MM: v[column("et0")], ClearMM: v[column("et_alexi")], FPET: v[column("fpet")]}
 		}
-		want := drought.Series(first, fpet, baseline)
+		want := drought.Series(first, days, baseline, drought.FromET)
 		for i, date := range series.Dates {
 			for j, info := range drought.Variables() {
 				if got := series.Values[i][column(info.Name)]; info.Format(got) != info.Format(want[date-first][j]) {

@@ -18,6 +18,7 @@ type Provenance struct {
 	Fresh, Carried []decoded.Piece
 	Sources        assemble.Sources
 	Instruments    []string
+	Origins        map[product.Quantity]string
 	Simulated      bool
 }
 
@@ -27,10 +28,11 @@ type Observation struct {
 	Pieces  []string `json:"pieces"`
 	Carried []string `json:"carried,omitempty"`
 	// Gaps are the groups of which some cell had no fresh value.
-	Gaps        []product.Group  `json:"gaps,omitempty"`
-	Sources     assemble.Sources `json:"sources"`
-	Instruments []string         `json:"instruments"`
-	Simulated   bool             `json:"simulated,omitempty"`
+	Gaps        []product.Group             `json:"gaps,omitempty"`
+	Sources     assemble.Sources            `json:"sources"`
+	Instruments []string                    `json:"instruments"`
+	Origins     map[product.Quantity]string `json:"origins,omitempty"`
+	Simulated   bool                        `json:"simulated,omitempty"`
 
 	Method  string     `json:"method"`
 	Weather string     `json:"weather"` // "with" or "without", for most cells that have an fpet; "" if none has

@@ -46,7 +46,7 @@ type census struct {
 func (r *Runner) Observe(ctx context.Context, date calendar.Date, from Provenance, newTiles func() Tiles) (*Observation, error) {
 	tiles := r.Folder.Domain.Tiles()
 	header := &Observation{
-		Pieces: Identities(from.Fresh), Sources: from.Sources, Instruments: from.Instruments, Simulated: from.Simulated,
+		Pieces: Identities(from.Fresh), Sources: from.Sources, Instruments: from.Instruments, Origins: from.Origins, Simulated: from.Simulated,
 		Method: strings.Join(r.observingMethod(), methodSeparator), Columns: r.Engine.ObservationColumns(),
 	}
 	o := &observing{

@@ -9,6 +9,7 @@ import (
 	"etd/internal/base/calendar"
 	"etd/internal/datadir"
 	"etd/internal/format/tilefile"
+	"etd/internal/input/decoded"
 )
 
 // A Pass settles days in order. Each builds on what the cells remember of the one before.
@@ -23,6 +24,8 @@ type Pass struct {
 	Provisional bool
 	// Forced says which days the user has consented to see poorer.
 	Forced func(calendar.Date) bool
+	// Rain opens the decoded files that hold a day's rain. The pass closes them.
+	Rain func(calendar.Date) (decoded.Files, error)
 	// Passed is told of each day from the first that changes, and returns false to stop there.
 	Passed func(calendar.Date, Plan) (more bool, err error)
 }

@@ -22,11 +22,13 @@ type Runner struct {
 	Folder   *store.Folder
 	Engine   *cell.Engine
 	Baseline drought.Baseline
+	Source   drought.Source
 	Surface  *Surface
 	Workers  int
 	Beat     func() // called at every sign of progress
 
-	dir datadir.Dir
+	dir    datadir.Dir
+	method string
 }
 
 // NewRunner prepares the models and the surface that the settings name. The caller must Close it.
@@ -40,8 +42,9 @@ func NewRunner(ctx context.Context, folder *store.Folder, cfg *config.Config, be
 		return nil, &config.Error{Cause: err}
 	}
 	return &Runner{
-		Folder: folder, Engine: engine, Baseline: cfg.Baseline, Surface: surface,
+		Folder: folder, Engine: engine, Baseline: cfg.Baseline, Source: cfg.ESISource, Surface: surface,
 		Workers: runtime.GOMAXPROCS(0), Beat: beat, dir: datadir.Dir(folder.Path()),
+		method: strings.Join([]string{engine.Method(), surface.String(), "esi from " + cfg.ESISource.String()}, methodSeparator),
 	}, nil
 }
 
@@ -51,7 +54,7 @@ func (r *Runner) Close() { r.Surface.Close() }
 const methodSeparator = "; "
 
 // Method names everything in the settings and the science that bears on a day's values.
-func (r *Runner) Method() string { return r.Engine.Method() + methodSeparator + r.Surface.String() }
+func (r *Runner) Method() string { return r.method }
 
 // observingMethod lists those parts of it that bear on observations.
 func (r *Runner) observingMethod() []string {

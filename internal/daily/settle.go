@@ -13,6 +13,7 @@ import (
 	"etd/internal/base/variable"
 	"etd/internal/datadir"
 	"etd/internal/format/tilefile"
+	"etd/internal/input/assemble"
 	"etd/internal/input/decoded"
 	"etd/internal/input/product"
 	"etd/internal/science/cell"
@@ -25,6 +26,7 @@ type settling struct {
 	*passing
 	date       calendar.Date
 	day        *observed
+	rain       *assemble.Rain
 	comparison *comparison
 	variables  []variable.Info
 	besides    []product.Quantity // those that the day has
@@ -49,7 +51,13 @@ func (p *passing) settleDay(ctx context.Context, date calendar.Date, states []ca
 			s.variables, s.besides = append(s.variables, *q.Traits().Beside), append(s.besides, q)
 		}
 	}
-	s.comparison, err = p.openComparison(date, &s.day.Observation)
+	files, err := p.Rain(date)
+	if err != nil {
+		return plan, err
+	}
+	defer files.Close()
+	s.rain = assemble.NewRain(p.Folder.Domain, date, files)
+	s.comparison, err = p.openComparison(date, p.tallyHeaderOf(&s.day.Observation, s.rain.Origin()))
 	if err != nil {
 		return plan, err
 	}
@@ -121,6 +129,9 @@ func (s *settling) write(ctx context.Context, plan Plan, state stateHeader) (err
 
 func (s *settling) notes() [][2]string {
 	notes := [][2]string{{datadir.NoteMethod, s.methodOf(&s.day.Observation)}, {datadir.NoteInputLayers, strconv.Itoa(s.day.Sources.Count())}}
+	if origins := s.comparison.today.originsNote(); origins != "" {
+		notes = append(notes, [2]string{datadir.NoteOrigins, origins})
+	}
 	if len(s.day.Lacking) > 0 {
 		notes = append(notes, [2]string{datadir.NoteLacking, shortagesNote(s.day.Lacking)})
 	}
@@ -137,6 +148,7 @@ type settler struct {
 	bits           []uint32
 	state          []float32
 	values         []float64
+	rain           assemble.RainTile
 	comparison     comparisonTile
 }
 
@@ -173,6 +185,15 @@ func (w *settler) settleCells(s *settling, tile, cells int) ([]float64, error) {
 	if w.cells == nil {
 		w.cells = s.Engine.NewSettler()
 	}
+	window := s.Folder.Domain.Tile(tile)
+	surface, err := s.Surface.tile(tile, cells)
+	if err != nil {
+		return nil, err
+	}
+	rainMM, err := w.rain.Load(s.rain, tile)
+	if err != nil {
+		return nil, err
+	}
 	recordWidth, stateWidth, width := len(s.day.stored), len(s.stateStored), len(s.variables)
 	ownState, ownValues := len(s.Engine.StateColumns()), len(s.Engine.Variables())
 	w.values = buffer.Sized(w.values, cells*width)
@@ -183,8 +204,9 @@ func (w *settler) settleCells(s *settling, tile, cells int) ([]float64, error) {
 			buffer.Fill(values, math.NaN())
 			continue
 		}
-		sample := w.cells.Settle(s.date, w.records[i*recordWidth:][:recordWidth], state[:ownState], values[:ownValues])
-		w.comparison.indices(i, sample, state[ownState:], values[ownValues:width-len(s.besides)])
+		ground := cell.Ground{LatDeg: s.Folder.Domain.Lat(window.Row + i/window.Cols), LandCover: surface.landCover(i), RainMM: float64(rainMM[i])}
+		day := w.cells.Settle(s.date, w.records[i*recordWidth:][:recordWidth], ground, state[:ownState], values[:ownValues])
+		w.comparison.indices(i, &day, state[ownState:], values[ownValues:width-len(s.besides)])
 	}
 	w.codes = buffer.Sized(w.codes, cells)
 	for n, q := range s.besides {

@@ -156,9 +156,13 @@ func (t *surfaceTile) value(kind ingest.SurfaceKind, i int) float64 {
 	return t.layers[kind].constant
 }
 
-func (t *surfaceTile) set(i int, in *cell.Input) {
-	in.LandCover, in.ElevationM, in.CanopyHeightM = 0, t.value(ingest.Elevation, i), t.value(ingest.CanopyHeight, i)
+func (t *surfaceTile) landCover(i int) uint8 {
 	if class := t.value(ingest.LandCover, i); class > 0 {
-		in.LandCover = uint8(class)
+		return uint8(class)
 	}
+	return 0
+}
+
+func (t *surfaceTile) set(i int, in *cell.Input) {
+	in.LandCover, in.ElevationM, in.CanopyHeightM = t.landCover(i), t.value(ingest.Elevation, i), t.value(ingest.CanopyHeight, i)
 }

@@ -1,10 +1,13 @@
 package daily
 
 import (
+	"maps"
+	"slices"
 	"strings"
 
 	"etd/internal/base/calendar"
 	"etd/internal/format/tilefile"
+	"etd/internal/input/product"
 )
 
 // A tally file holds each cell's running totals at the end of an observed day. They are whole numbers, so
@@ -18,16 +21,30 @@ type tallyHeader struct {
 	Generation int64 `json:"generation"`
 
 	// These say how the day was observed, so that a change against the baseline can be noticed.
-	Method      string `json:"method"`
-	Instruments string `json:"instruments"`
-	Weather     string `json:"weather"`
+	Method      string                      `json:"method"`
+	Instruments string                      `json:"instruments"`
+	Weather     string                      `json:"weather"`
+	Origins     map[product.Quantity]string `json:"origins"`
 }
 
-func (p *passing) tallyHeaderOf(day *Observation) tallyHeader {
-	return tallyHeader{
-		Settling: p.Method(), Generation: p.generation,
-		Method: day.Method, Instruments: strings.Join(day.Instruments, ", "), Weather: day.Weather,
+func (p *passing) tallyHeaderOf(day *Observation, rainOrigin string) tallyHeader {
+	h := tallyHeader{
+		Settling: p.Method(), Generation: p.generation, Weather: day.Weather,
+		Method: day.Method, Instruments: strings.Join(day.Instruments, ", "), Origins: map[product.Quantity]string{},
 	}
+	maps.Copy(h.Origins, day.Origins)
+	if rainOrigin != "" {
+		h.Origins[product.Rain] = rainOrigin
+	}
+	return h
+}
+
+func (h *tallyHeader) originsNote() string {
+	var parts []string
+	for _, q := range slices.Sorted(maps.Keys(h.Origins)) {
+		parts = append(parts, string(q)+": "+h.Origins[q])
+	}
+	return strings.Join(parts, "; ")
 }
 
 // tallyFile is an open tally file. The zero value is the tally before the first day.

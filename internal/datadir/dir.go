@@ -104,9 +104,11 @@ const (
 	NoteMethod        = "etd_method"
 	NoteInputLayers   = "etd_input_layers" // how many layers the day was made from
 	NoteLacking       = "etd_lacking"      // the inputs for want of which most cells have no ET or no fpet
+	NoteOrigins       = "etd_sources"      // the products, versions, satellites and models behind the day
 	NoteSimulated     = "simulated"
 	NoteBaseline      = "esi_baseline"
 	NoteBaselineYears = "esi_baseline_years"
+	NoteESIBasis      = "esi_basis"
 	NoteESIMissing    = "esi_missing"
 	NoteESIWarning    = "esi_warning"
 )

@@ -21,6 +21,7 @@ import (
 	"etd/internal/base/calendar"
 	"etd/internal/daily"
 	"etd/internal/geo/grid"
+	"etd/internal/input/decoded"
 	"etd/internal/publish/status"
 	"etd/internal/publish/summary"
 	"etd/internal/testenv"
@@ -233,6 +234,7 @@ func BenchmarkTenTimesTheBaseline(b *testing.B) {
 			_, err := runner.Settle(b.Context(), daily.Pass{
 				History: runner.History(), TallyFrom: june, WriteFrom: june, Forced: func(calendar.Date) bool { return false },
 				Passed: func(calendar.Date, daily.Plan) (bool, error) { return true, nil },
+				Rain:   func(calendar.Date) (decoded.Files, error) { return nil, nil },
 			})
 			must(b, err)
 		}

@@ -160,6 +160,27 @@ func (d *Day) Instruments() []string {
 	return slices.Sorted(maps.Keys(names))
 }
 
+// Origins names, for each quantity that is traced, the source of most of the day's layers, or of the newest.
+func (d *Day) Origins() map[product.Quantity]string {
+	origins := map[product.Quantity]string{}
+	for q, layers := range d.layers {
+		counts, best := map[string]int{}, ""
+		for i, l := range layers {
+			if i > 0 && l.Time == layers[i-1].Time {
+				continue // only the preferred one is used
+			}
+			counts[l.Origin]++
+			if counts[l.Origin] >= counts[best] || q.Traits().Pace == product.Dated {
+				best = l.Origin
+			}
+		}
+		if q.Traits().Traced && best != "" {
+			origins[q] = best
+		}
+	}
+	return origins
+}
+
 // overlay fills what dst lacks from a layer's tile.
 func overlay(l layer, tile int, dst, scratch []int16) error {
 	found, err := l.file.Int16(tile, l.column, scratch)

@@ -34,7 +34,7 @@ var (
 	heldFiles        = []byte("held_files")        // the same
 	meta             = []byte("meta")
 	// date, path hash, source ID: pieceRecord
-	pieceBuckets = map[decoded.Kind][]byte{decoded.OfADay: []byte("brief"), decoded.OfWeeks: []byte("lasting")}
+	pieceBuckets = map[decoded.Kind][]byte{decoded.OfADay: []byte("brief"), decoded.OfWeeks: []byte("lasting"), decoded.OfRain: []byte("rain")}
 
 	allBuckets = slices.AppendSeq([][]byte{files, rejected, open, closed, heldObservations, heldFiles, meta}, maps.Values(pieceBuckets))
 )

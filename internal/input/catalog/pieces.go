@@ -115,6 +115,11 @@ func (c *Catalog) Timed(date calendar.Date) []decoded.Piece {
 	return c.bearingOn(date, slices.Concat(c.Pieces(decoded.OfADay, 0, 0), c.Pieces(decoded.OfADay, date-1, date+1)))
 }
 
+// Rain returns the pieces that a day's rain is made from.
+func (c *Catalog) Rain(date calendar.Date) []decoded.Piece {
+	return c.bearingOn(date, c.Pieces(decoded.OfRain, date-2, date+2))
+}
+
 // Inputs returns the pieces that a day is observed from: those that are fresh, and older ones for its gaps.
 func (c *Catalog) Inputs(date calendar.Date) (fresh, carried []decoded.Piece) {
 	dated := c.Pieces(decoded.OfWeeks, date-cell.CarriedDays, date)

@@ -63,11 +63,15 @@ type Kind string
 const (
 	OfADay  Kind = ""       // images and weather, which bear on a day or two
 	OfWeeks Kind = ".dated" // vegetation and the like
+	OfRain  Kind = ".rain"  // needed whenever a day is settled again, and so kept for ever
 )
 
 // Kind is that of the pieces which may hold the stamp.
 func (s Stamp) Kind() Kind {
-	if s.Quantity.Traits().FreshDays > 0 {
+	switch t := s.Quantity.Traits(); {
+	case t.Pace == product.Accumulated:
+		return OfRain
+	case t.FreshDays > 0:
 		return OfWeeks
 	}
 	return OfADay
@@ -90,12 +94,19 @@ type Layer struct {
 	Issued    int64  `json:"issued,omitempty"` // when the producer made it, if the file says
 	Native    bool   `json:"native,omitempty"` // resampled here from the satellite's own grid
 
+	// Origin names the product, its version and its satellite, or the model, as far as the file tells.
+	Origin string `json:"origin,omitempty"`
+
 	Simulated bool `json:"simulated,omitempty"` // by etd demo
 
-	// Weather keeps its own coarse lattice, and is interpolated when it is read.
+	// Weather and rain keep their own lattice, and are interpolated when they are read.
 	Lattice     *Lattice `json:"lattice,omitempty"`
 	LevelHPa    int      `json:"level_hpa,omitempty"`
 	LeadSeconds int64    `json:"lead_s,omitempty"` // of a forecast
+
+	// Rain fell in the PeriodSeconds up to its time. Of two sources, that of the lower Rank is used.
+	PeriodSeconds int64 `json:"period_s,omitempty"`
+	Rank          int   `json:"rank,omitempty"`
 }
 
 // Header is the header of a decoded file.
@@ -119,6 +130,16 @@ func Open(path string) (*File, error) {
 		return nil, err
 	}
 	return &f, nil
+}
+
+// Files is several open files.
+type Files []*File
+
+// Close closes them all.
+func (files Files) Close() {
+	for _, f := range files {
+		f.Close()
+	}
 }
 
 // Lattice is a regular grid of nodes whose rows run south and whose columns run east.

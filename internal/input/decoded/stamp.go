@@ -24,11 +24,17 @@ const Timeless int64 = 0
 // WeatherGap is the longest step of weather data that is bridged.
 const WeatherGap = 6 * time.Hour
 
-// Margin is how far beyond its own 24 hours a day draws on samples, so that it can interpolate
-// up to midnight.
+// LongestRain is the longest period whose rain can be shared among days.
+const LongestRain = 24 * time.Hour
+
+// Margin is how far beyond its own 24 hours a day draws on layers, so that it can interpolate up to
+// midnight, or share a period's rain.
 func Margin(p product.Pace) time.Duration {
-	if p == product.Modelled {
+	switch p {
+	case product.Modelled:
 		return WeatherGap + time.Hour
+	case product.Accumulated:
+		return LongestRain
 	}
 	return 45 * time.Minute
 }
@@ -47,7 +53,7 @@ func Span(domain grid.Domain, date calendar.Date) (begin, end int64) {
 // Stamp names a layer: a quantity at a time.
 type Stamp struct {
 	Quantity product.Quantity `json:"q"`
-	Time     int64            `json:"t"` // Unix seconds: the slot, the valid time, or 00:00 UTC of a date
+	Time     int64            `json:"t"` // Unix seconds: the slot, the valid time, the end of a period, or 00:00 UTC of a date
 }
 
 // Date is the UTC date of the stamp.

@@ -15,9 +15,10 @@ type Pace int
 
 // The paces.
 const (
-	Imaged   Pace = iota // with every scan
-	Modelled             // weather, every one to six hours
-	Dated                // one value for a date, which may stand in for later dates
+	Imaged      Pace = iota // with every scan
+	Modelled                // weather, every one to six hours
+	Dated                   // one value for a date, which may stand in for later dates
+	Accumulated             // an amount over a period, which enters when a day is settled
 )
 
 // Traits are the fixed properties of a quantity.
@@ -28,6 +29,8 @@ type Traits struct {
 	Min, Max float64 // anything beyond is not physical
 	// Essential is true of what must keep coming for a day to be whole.
 	Essential bool
+	// Traced is true if a change of its source can fake a drought, so that each day records the source.
+	Traced bool
 	// Companion is true of a layer that only qualifies another in the same file.
 	Companion bool
 
@@ -73,15 +76,15 @@ var windFactors = map[string]float64{"": 1, "ms-1": 1, "m/s": 1}
 
 // The quantities. The native files have -80 C for a missing temperature.
 var (
-	LST       = declare("lst", Traits{Pace: Imaged, Units: "degC", PerUnit: 100, Min: -79, Max: 90, Essential: true})
+	LST       = declare("lst", Traits{Pace: Imaged, Units: "degC", PerUnit: 100, Min: -79, Max: 90, Essential: true, Traced: true})
 	LSTError  = declare("lst_error", Traits{Pace: Imaged, Units: "K", PerUnit: 10, Max: 20, Companion: true})
 	AllSkyLST = declare("lst_all_sky", Traits{Pace: Imaged, Units: "degC", PerUnit: 100, Min: -79, Max: 90})
-	Shortwave = declare("shortwave", Traits{Pace: Imaged, Units: "W/m2", PerUnit: 10, Max: 1500, Essential: true})
+	Shortwave = declare("shortwave", Traits{Pace: Imaged, Units: "W/m2", PerUnit: 10, Max: 1500, Essential: true, Traced: true})
 	Longwave  = declare("longwave", Traits{Pace: Imaged, Units: "W/m2", PerUnit: 10, Min: 40, Max: 750, Essential: true})
 
-	Albedo     = declare("albedo", Traits{Pace: Dated, Units: "1", PerUnit: 10000, Min: 0.001, Max: 1, FreshDays: cell.FreshDays, CarriedAs: Brightness})
+	Albedo     = declare("albedo", Traits{Pace: Dated, Units: "1", PerUnit: 10000, Min: 0.001, Max: 1, FreshDays: cell.FreshDays, CarriedAs: Brightness, Traced: true})
 	Emissivity = declare("emissivity", Traits{Pace: Dated, Units: "1", PerUnit: 10000, Min: 0.6, Max: 1, FreshDays: cell.FreshDays})
-	LAI        = declare("lai", Traits{Pace: Dated, Units: "m2/m2", PerUnit: 1000, Max: 10, FreshDays: cell.FreshDays, CarriedAs: Vegetation})
+	LAI        = declare("lai", Traits{Pace: Dated, Units: "m2/m2", PerUnit: 1000, Max: 10, FreshDays: cell.FreshDays, CarriedAs: Vegetation, Traced: true})
 	FVC        = declare("fvc", Traits{Pace: Dated, Units: "1", PerUnit: 10000, Max: 1, FreshDays: cell.FreshDays, CarriedAs: Vegetation})
 	FAPAR      = declare("fapar", Traits{Pace: Dated, Units: "1", PerUnit: 10000, Max: 1, FreshDays: cell.FreshDays, CarriedAs: Vegetation})
 
@@ -97,7 +100,7 @@ var (
 	METREF = declare("metref", Traits{Pace: Dated, Units: "mm/day", PerUnit: 1000, Max: 25,
 		Beside: &variable.Info{Name: "lsasaf_metref", Units: "mm/day", LongName: "LSA SAF's reference evapotranspiration (METREF), for comparison", Decimals: 3}})
 
-	Air = declare("air_temperature", Traits{Pace: Modelled, Units: "degC", PerUnit: 100, Min: -95, Max: 65,
+	Air = declare("air_temperature", Traits{Pace: Modelled, Units: "degC", PerUnit: 100, Min: -95, Max: 65, Traced: true,
 		Variables: []string{"t2m", "2t", "T2M", "var167", "TMP_2maboveground"}, GRIB: []string{"2t"}})
 	DewPoint = declare("dew_point", Traits{Pace: Modelled, Units: "degC", PerUnit: 100, Min: -110, Max: 45,
 		Variables: []string{"d2m", "2d", "D2M", "var168", "DPT_2maboveground"}, GRIB: []string{"2d"}})
@@ -114,6 +117,9 @@ var (
 	// AirAloft is on a pressure level.
 	AirAloft = declare("air_aloft", Traits{Pace: Modelled, Units: "degC", PerUnit: 100, Min: -95, Max: 65,
 		Variables: []string{"t", "T", "var130"}, GRIB: []string{"t"}})
+
+	Rain = declare("rain", Traits{Pace: Accumulated, Units: "mm", PerUnit: 40, Max: 800, Traced: true, GRIB: []string{"tp"},
+		Variables: []string{"tp", "TP", "var228", "precip", "rfe", "rfe_filled", "precipitation", "precipitationCal", "Grid/precipitation", "Grid/precipitationCal"}})
 )
 
 var (

@@ -12,8 +12,8 @@ import (
 	"etd/internal/science/drought"
 )
 
-// Each simulated site has a season, weather that persists for a month, retrieval noise and 50%
-// cloud. After 20 baseline years and a normal one, its fpet falls by 0.5 in ten days.
+// Each simulated site has a season, weather that persists for a month, and daily noise.
+// After 20 baseline years and a normal one, its et over et0 falls by 0.5 in ten days.
 func TestDefaultRuleCatchesAFlashDroughtWithin14Days(t *testing.T) {
 	const sites = 200
 	start, normalYear, onset := calendar.New(2001, time.January, 1), calendar.New(2021, time.March, 1), calendar.New(2022, time.March, 1)
@@ -26,9 +26,6 @@ func TestDefaultRuleCatchesAFlashDroughtWithin14Days(t *testing.T) {
 		for day := start; day < onset+40; day++ {
 			weather = 0.97*weather + 0.02*random.NormFloat64()
 			v := 0.6 + 0.15*math.Sin(float64(day)*2*math.Pi/365.25) + weather + 0.06*random.NormFloat64() - 0.05*float64(min(max(day-onset, 0), 10))
-			if random.Float64() < 0.5 {
-				v = nan
-			}
 			tally = tally.Add(v)
 			running = append(running, tally)
 		}
@@ -55,7 +52,7 @@ func defaultChanges(start calendar.Date, running []drought.Tally, from calendar.
 	variables := drought.Variables()
 	talliesAt := func(day calendar.Date) (t drought.Tallies) {
 		for i, lag := range drought.Lags {
-			t[i] = running[max(int(day-start)-lag, 0)]
+			t.Stress[i] = running[max(int(day-start)-lag, 0)]
 		}
 		return t
 	}
@@ -66,7 +63,7 @@ func defaultChanges(start calendar.Date, running []drought.Tally, from calendar.
 			baseline = append(baseline, talliesAt(date))
 		}
 		row, values := make([]float64, len(variables)), map[string]float64{}
-		drought.Indices(day, new(talliesAt(day)), baseline, false, make([]float32, len(drought.StateColumns())), row)
+		drought.Comparison{Day: day}.Indices(new(talliesAt(day)), baseline, make([]float32, len(drought.StateColumns())), row)
 		for i, v := range variables {
 			values[v.Name] = v.Round(row[i])
 		}

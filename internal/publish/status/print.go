@@ -62,6 +62,7 @@ func (s *Status) Print(out io.Writer, now time.Time) error {
 	})
 	list("Held", len(s.HeldDays), func(i int) string { return fmt.Sprintf("%s: %s", s.HeldDays[i].Date, s.HeldDays[i].Reason) })
 	optional("ESI baseline", s.ESI.BaselineYears)
+	optional("", s.ESI.Basis)
 	optional("No ESI", s.ESI.Missing)
 	optional("ESI warning", s.ESI.Warning)
 	if len(s.Inputs) == 0 {

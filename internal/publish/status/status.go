@@ -80,6 +80,7 @@ type ESI struct {
 	BaselineYears string `json:"baseline_years,omitempty"`
 	Missing       string `json:"missing,omitempty"` // why there is no ESI
 	Warning       string `json:"warning,omitempty"`
+	Basis         string `json:"basis,omitempty"` // what was done to compare like with like
 }
 
 // Outbox is the state of the writes to InfluxDB.
@@ -167,7 +168,7 @@ func (s *Status) ReadArchive(archive *store.Archive) {
 		return
 	}
 	defer day.Close()
-	s.ESI = ESI{day.Note(datadir.NoteBaselineYears), day.Note(datadir.NoteESIMissing), day.Note(datadir.NoteESIWarning)}
+	s.ESI = ESI{day.Note(datadir.NoteBaselineYears), day.Note(datadir.NoteESIMissing), day.Note(datadir.NoteESIWarning), day.Note(datadir.NoteESIBasis)}
 	s.Simulated = day.Note(datadir.NoteSimulated) != ""
 }
 

@@ -44,6 +44,7 @@ type entry struct {
 	name, title string
 	method
 	observed    bool     // whether it keeps an estimate in the record
+	thermal     bool     // whether it reads LST
 	settlesOnly bool     // whether its parameters leave the record as it is
 	hasParts    bool     // whether it tells transpiration from evaporation
 	shared      []column // the shared columns that it settles from
@@ -79,26 +80,29 @@ func namesOf(entries []entry) (names []string) {
 	return names
 }
 
-// tunedCatalogue is the catalogue with the parameters of the settings.
-func tunedCatalogue(settings Settings) ([]entry, error) {
-	entries := catalogue()
-	names := namesOf(entries)
+// tunedCatalogue is the catalogue and the water balance, with the parameters of the settings.
+func tunedCatalogue(settings Settings) ([]entry, *water, error) {
+	entries, balance := catalogue(), defaultWater()
+	tunable := map[string]interface{ parameters() []parameter }{balanceName: balance}
+	for _, entry := range entries {
+		tunable[entry.name] = entry.method
+	}
 	for _, typed := range slices.Sorted(maps.Keys(settings.Parameters)) {
-		name, err := checkModels("models", []string{typed}, names)
+		names, err := checkModels("models", []string{typed}, append(namesOf(entries), balanceName))
 		if err != nil {
-			return nil, err
+			return nil, nil, err
 		}
-		entry := entries[slices.Index(names, name[0])]
-		if err := setParameters(entry.name, entry.parameters(), settings.Parameters[typed]); err != nil {
-			return nil, err
+		name := names[0]
+		if err := setParameters(name, tunable[name].parameters(), settings.Parameters[typed]); err != nil {
+			return nil, nil, err
 		}
-		if c, ok := entry.method.(checker); ok {
+		if c, ok := tunable[name].(checker); ok {
 			if err := c.check(); err != nil {
-				return nil, fmt.Errorf("models.%s: %w", entry.name, err)
+				return nil, nil, fmt.Errorf("models.%s: %w", name, err)
 			}
 		}
 	}
-	return entries, nil
+	return entries, balance, nil
 }
 
 // Tuned is the models of a single instant, with the parameters of the settings.
@@ -111,7 +115,7 @@ type Tuned struct {
 
 // Tune prepares those models for use outside a cell's day.
 func Tune(settings Settings) (Tuned, error) {
-	entries, err := tunedCatalogue(settings)
+	entries, _, err := tunedCatalogue(settings)
 	if err != nil {
 		return Tuned{}, err
 	}

@@ -157,7 +157,7 @@ type fractionModel struct {
 
 func fractionEntry(name, title string, hasParts bool, daily func(*contextual.Limits, observation) estimate) entry {
 	return entry{
-		name: name, title: title, observed: true, hasParts: hasParts, shared: noonColumns, states: carriedStates,
+		name: name, title: title, observed: true, thermal: true, hasParts: hasParts, shared: noonColumns, states: carriedStates,
 		method: &fractionModel{windowing: defaultWindowing(), daily: daily},
 	}
 }

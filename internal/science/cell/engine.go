@@ -9,13 +9,14 @@ import (
 
 // Each version goes up with every change that alters a value in its step.
 const (
-	observingVersion = 3
-	settlingVersion  = 1
+	observingVersion = 4
+	settlingVersion  = 2
 )
 
 // An Engine runs a choice of models. It does not change after New, so goroutines may share it.
 type Engine struct {
 	models  []running
+	water   *water
 	layout  layout
 	blank   observation
 	outputs []output
@@ -34,7 +35,7 @@ type running struct {
 
 // New checks the settings and prepares their models.
 func New(settings Settings) (*Engine, error) {
-	entries, err := tunedCatalogue(settings)
+	entries, balance, err := tunedCatalogue(settings)
 	if err != nil {
 		return nil, err
 	}
@@ -43,14 +44,14 @@ func New(settings Settings) (*Engine, error) {
 		return nil, err
 	}
 
-	e := &Engine{details: settings.Details, states: slices.Clone(sharedStates)}
+	e := &Engine{water: balance, details: settings.Details, states: slices.Concat(sharedStates, waterStates)}
 	e.blank = slices.Repeat(observation{math.NaN()}, len(sharedStorage))
 	e.layout.addShared(qualityColumns[:]...)
-	e.layout.addShared(colLSTMin, colLSTMax, colLSTRise, colATI, colRn, colG, colShortwave, colET0, colFPET)
+	e.layout.addShared(colLSTMin, colLSTMax, colLSTRise, colATI, colRn, colG, colShortwave, colET0, colFPET, colAir, colEquilibrium, colLAI)
 	for _, entry := range entries {
 		m := running{entry: entry, member: slices.Contains(members, entry.name)}
 		m.published = m.member || slices.Contains(run, entry.name)
-		if m.published || entry.name == "alexi" { // fpet is ALEXI's
+		if m.published || entry.name == alexiName { // fpet is ALEXI's
 			e.add(m)
 		}
 	}
@@ -63,7 +64,7 @@ func chooseModels(settings Settings, names []string) (run, members []string, err
 	if err != nil {
 		return nil, nil, err
 	}
-	run, err = checkModels("models.run", settings.Run, append(slices.Clone(names), "all"))
+	run, err = checkModels("models.run", settings.Run, append(slices.Clone(names), balanceName, "all"))
 	if err != nil {
 		return nil, nil, err
 	}
@@ -115,25 +116,26 @@ func (e *Engine) ObservationColumns() []string {
 func (e *Engine) StateColumns() []string { return slices.Clone(e.states) }
 
 // describe gives a model's name and parameters.
-func (m *running) describe() string {
+func describe(name string, parameters []parameter) string {
 	var values []string
-	for _, p := range m.parameters() {
+	for _, p := range parameters {
 		values = append(values, p.String())
 	}
-	return m.name + "(" + strings.Join(values, " ") + ")"
+	return name + "(" + strings.Join(values, " ") + ")"
 }
 
 // Method names the versions of the science and every setting that affects a value.
 func (e *Engine) Method() string {
-	var members, models []string
+	var members []string
+	models := []string{describe(balanceName, e.water.parameters())}
 	for _, m := range e.models {
 		if m.member {
 			members = append(members, m.name)
 		}
 		if m.published {
-			models = append(models, m.describe())
+			models = append(models, describe(m.name, m.parameters()))
 		} else {
-			models = append(models, m.describe()+" for fpet only")
+			models = append(models, describe(m.name, m.parameters())+" for fpet only")
 		}
 	}
 	return fmt.Sprintf("science %d.%d; ensemble %s; details %t; %s",
@@ -145,7 +147,7 @@ func (e *Engine) ObservingMethod() []string {
 	parts := []string{fmt.Sprint("science ", observingVersion)}
 	for _, m := range e.models {
 		if !m.settlesOnly {
-			parts = append(parts, m.describe())
+			parts = append(parts, describe(m.name, m.parameters()))
 		}
 	}
 	return parts

@@ -79,11 +79,13 @@ type history struct {
 	state    []float32
 	out      []float64
 	names    []string
+	ground   Ground
 }
 
 func newHistory(t testing.TB, s Settings) *history {
 	e := newEngine(t, s)
 	h := &history{Engine: e, observer: e.NewObserver(), settler: e.NewSettler(), record: make([]int16, len(e.ObservationColumns()))}
+	h.ground.RainMM = nan
 	h.state, h.out = slices.Repeat([]float32{float32(nan)}, len(e.StateColumns())), make([]float64, len(e.Variables()))
 	for _, v := range e.Variables() {
 		h.names = append(h.names, v.Name)
@@ -98,11 +100,12 @@ func (v values) has(q quality) bool { return quality(v["quality"])&q == q }
 // day observes an input and settles it as the given number of days after april.
 func (h *history) day(after int, in *Input) values {
 	h.observer.Observe(in, h.record)
+	h.ground.LatDeg, h.ground.LandCover = in.LatDeg, in.LandCover
 	return h.settle(after, h.record)
 }
 
 func (h *history) settle(after int, record []int16) values {
-	h.settler.Settle(april+calendar.Date(after), record, h.state, h.out)
+	h.settler.Settle(april+calendar.Date(after), record, h.ground, h.state, h.out)
 	v := values{}
 	for i, name := range h.names {
 		v[name] = h.out[i]

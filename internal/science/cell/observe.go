@@ -32,7 +32,6 @@ type day struct {
 	biome              *model.Biome
 	lst                diurnal.Series // screened
 	course             diurnal.Course // fitted
-	soilSupply         float64
 	clearMorning       bool
 	early, late        model.Instant // ALEXI's two, on a clear morning
 	clearNoon          bool
@@ -79,8 +78,6 @@ func (o *Observer) Observe(in *Input, record []int16) Findings {
 
 	d.readSurface(in, seen)
 	o.followLST(in, seen)
-	d.soilSupply = soilSupply(seen)
-	d.quality.setIf(d.soilSupply < 1, dryBareGround)
 	d.readWeather(in)
 	d.refuseColdATI(seen)
 	if d.integrateRadiation(in) {

@@ -18,7 +18,7 @@ type pmSMI struct {
 func pmSMIEntry() entry {
 	m := &pmSMI{model.DefaultPMSMI(), defaultWindowing()}
 	return entry{
-		name: "pm_smi", title: "PM-SMI", hasParts: true, method: m, tuned: &m.PMSMI,
+		name: "pm_smi", title: "PM-SMI", thermal: true, hasParts: true, method: m, tuned: &m.PMSMI,
 		shared: append([]column{colSMI, colSMICanopy, colSMIUnstressed, colSMIOpenSoil, colSMIHalving}, noonColumns...),
 		states: []string{"date", "index"},
 	}

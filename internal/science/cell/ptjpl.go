@@ -38,7 +38,7 @@ func ptjplEntry(name, title string, moisture column) entry {
 		states = states[:1]
 	}
 	return entry{
-		name: name, title: title, method: m, hasParts: true, states: states, settlesOnly: moisture != colDampness,
+		name: name, title: title, method: m, hasParts: true, states: states, thermal: moisture == colATI, settlesOnly: moisture != colDampness,
 		shared: []column{colAir, colEquilibrium, colLAI, colFAPAR, colNDVI, moisture},
 	}
 }
@@ -107,12 +107,9 @@ func (m *ptjpl) soilMoisture(s *settling, value float64, state []float32) (float
 	}
 	dry, wet := m.learnRange(value, physics.Or(float64(state[ptjplDry]), m.dry), physics.Or(float64(state[ptjplWet]), m.wet))
 	moisture := model.SoilMoistureInRange(value, dry, wet)
-	if m.moisture == colATI {
-		moisture *= soilSupply(s.seen)
-		if s.today-state[ptjplDate] == 1 {
-			// The paper smooths ATI with the days before and after; only the first is known yet.
-			moisture = (moisture + float64(state[ptjplMoisture])) / 2
-		}
+	if m.moisture == colATI && s.today-state[ptjplDate] == 1 {
+		// The paper smooths ATI with the days before and after; only the first is known yet.
+		moisture = (moisture + float64(state[ptjplMoisture])) / 2
 	}
 	state[ptjplDry], state[ptjplWet] = float32(dry), float32(wet)
 	state[ptjplDate], state[ptjplMoisture] = s.today, float32(moisture)

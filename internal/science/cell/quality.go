@@ -69,7 +69,7 @@ var qualityFlags = []variable.Flag{
 	flag(moistureAssumed, "moisture_assumed", "no recent ATI: soil moisture was estimated from vegetation cover"),
 	flag(shortHistory, "short_history", "under a year of history: the ATI and fAPAR ranges lean on defaults"),
 	flag(membersMissing, "members_missing", "some members of the ensemble gave no value"),
-	flag(dryBareGround, "dry_bare_ground", "bare ground that heats like a dry one: soil evaporation was cut"),
+	flag(dryBareGround, "dry_bare_ground", "bare ground with no sign of wetting: its evaporation was cut"),
 	flag(surfaceCarried, "surface_carried", "vegetation or albedo was carried across a gap of over three weeks"),
 }
 

@@ -28,13 +28,8 @@ func (r *retrievals) add(d *day, f model.Fluxes, at *model.Instant) {
 		d.flag(f.Status)
 		return
 	}
-	r.sum = estimate{r.sum.et + d.latentWm2(f), r.sum.transpiration + f.LECanopy, r.sum.potential + f.PotentialLE}
+	r.sum = estimate{r.sum.et + f.LE, r.sum.transpiration + f.LECanopy, r.sum.potential + f.PotentialLE}
 	r.shortwaveWm2 += at.ShortwaveWm2
-}
-
-// latentWm2 is a retrieval's LE, less what dry bare ground cannot supply.
-func (d *day) latentWm2(f model.Fluxes) float64 {
-	return f.LE - (1-d.soilSupply)*physics.Or(f.LESoil, f.LE)
 }
 
 // flag notes why a retrieval failed.
@@ -109,7 +104,7 @@ func tsebEntry(name, title string, network func(*model.TSEB, *model.Surface, *mo
 	m := model.DefaultTSEB()
 	fluxes := func(s *model.Surface, at *model.Instant) model.Fluxes { return network(&m, s, at) }
 	return entry{
-		name: name, title: title, observed: true, hasParts: true, states: carriedStates,
+		name: name, title: title, observed: true, thermal: true, hasParts: true, states: carriedStates,
 		method: &middayModel{fluxes: fluxes, settings: twoSourceParameters(&m.TwoSource)}, tuned: &m,
 	}
 }
@@ -119,7 +114,7 @@ func sebsEntry() entry {
 	settings := append(groundParameters(&m.Ground),
 		number("leaf_transfer", &m.LeafTransfer, 0.005, 0.15), number("soil_roughness", &m.SoilRoughnessM, 0.001, 0.05))
 	return entry{
-		name: "sebs", title: "SEBS", observed: true, states: carriedStates,
+		name: "sebs", title: "SEBS", observed: true, thermal: true, states: carriedStates,
 		method: &middayModel{fluxes: m.Fluxes, settings: settings}, tuned: &m,
 	}
 }
@@ -130,7 +125,7 @@ type dtd struct {
 }
 
 func dtdEntry() entry {
-	return entry{name: "dtd", title: "DTD", observed: true, hasParts: true, states: carriedStates, method: &dtd{DTD: model.DefaultDTD()}}
+	return entry{name: "dtd", title: "DTD", observed: true, thermal: true, hasParts: true, states: carriedStates, method: &dtd{DTD: model.DefaultDTD()}}
 }
 
 func (m *dtd) parameters() []parameter { return twoSourceParameters(&m.TwoSource) }
@@ -143,11 +138,14 @@ func (m *dtd) observe(d *day, _ observation) estimate {
 	return r.daily(d)
 }
 
+// alexiName is that of the one model that always runs.
+const alexiName = "alexi"
+
 type alexi struct{ model.ALEXI }
 
 func alexiEntry() entry {
 	return entry{
-		name: "alexi", title: "ALEXI", observed: true, hasParts: true, method: &alexi{model.DefaultALEXI()},
+		name: alexiName, title: "ALEXI", observed: true, thermal: true, hasParts: true, method: &alexi{model.DefaultALEXI()},
 		shared: []column{colPotentialCanopy, colPotentialSoil}, states: []string{"date", "root", "surface"},
 	}
 }
@@ -174,7 +172,7 @@ func (m *alexi) observe(d *day, seen observation) estimate {
 		d.quality |= lowSun
 		return noEstimate
 	}
-	seen[colFPET] = min(d.latentWm2(f)/f.PotentialLE, maxFPET)
+	seen[colFPET] = min(f.LE/f.PotentialLE, maxFPET)
 	return r.daily(d)
 }
 

@@ -40,10 +40,10 @@ func (e *Engine) listOutputs() []output {
 		}
 	}
 	return slices.Concat([]output{
-		depth("et", "evapotranspiration, ensemble estimate", func(s *settling) float64 { return s.et }),
-		depth("et_spread", "standard deviation of the ensemble's members", func(s *settling) float64 { return s.spread }),
-		depth("transpiration", "transpiration", func(s *settling) float64 { return s.transpiration }),
-		depth("evaporation", "evaporation from soil and wet leaves", func(s *settling) float64 { return s.et - s.transpiration }),
+		depth("et", "evapotranspiration, from the ensemble and the water balance", func(s *settling) float64 { return s.et.et }),
+		depth("et_spread", "uncertainty of et: it is within this of the truth on two days in three", func(s *settling) float64 { return s.spread }),
+		depth("transpiration", "transpiration", func(s *settling) float64 { return s.et.transpiration }),
+		depth("evaporation", "evaporation from soil and wet leaves", func(s *settling) float64 { return s.et.et - s.et.transpiration }),
 	}, models, []output{
 		depth("et0", "reference evapotranspiration (Makkink)", asObserved(colET0)),
 		quantity("dryness_index", "1", 3, "dryness index, 1 - et/et0", (*settling).dryness),
@@ -60,6 +60,9 @@ func (e *Engine) listOutputs() []output {
 			variable.Info{Name: "quality", Units: "1", LongName: "what was filled, assumed or failed", Flags: qualityFlags},
 			func(s *settling) float64 { return float64(s.quality) },
 		},
+		quantity("rain", "mm day-1", 1, "rain, as it was used", func(s *settling) float64 { return s.ground.RainMM }),
+		depth("et_balance", "evapotranspiration by the water balance", func(s *settling) float64 { return s.balanceMM }),
+		quantity("root_water", "1", 3, "share of the root zone's available water that is left", func(s *settling) float64 { return s.rootWater }),
 	}, details)
 }
 
@@ -78,7 +81,7 @@ func (s *settling) dryness() float64 {
 	if s.quality&snow != 0 { // what it lacks is energy, not water
 		return math.NaN()
 	}
-	return physics.DrynessIndex(s.et, s.seen[colET0])
+	return physics.DrynessIndex(s.et.et, s.seen[colET0])
 }
 
 // Variables describes what Settle gives, in order.

@@ -21,7 +21,7 @@ func near(t *testing.T, what string, got, want, tolerance float64) {
 
 var start = calendar.New(2001, time.January, 1)
 
-// record is the fpet of whole years from start.
+// record is the ratio of whole years from start.
 func record(years int, fpet func(year int, day calendar.Date) float64) []float64 {
 	var values []float64
 	for day := start; day.Year() < 2001+years; day++ {
@@ -34,6 +34,17 @@ func levels(byYear ...float64) []float64 {
 	return record(len(byYear), func(year int, _ calendar.Date) float64 { return byYear[year] })
 }
 
+// series takes each ratio for a day's et over an et0 of 4 mm.
+func series(ratios []float64, b Baseline) [][]float64 { return seriesFrom(FromET, ratios, b) }
+
+func seriesFrom(source Source, ratios []float64, b Baseline) [][]float64 {
+	days := make([]Day, len(ratios))
+	for i, v := range ratios {
+		days[i] = Day{ETMM: 4 * v, ET0MM: 4, RainlessMM: 4 * v, ClearMM: 4 * v, FPET: v}
+	}
+	return Series(start, days, b, source)
+}
+
 func july(year int) int { return int(calendar.New(year, time.July, 1) - start) }
 
 func TestCompositeIsExactWhereTheTallyWraps(t *testing.T) {
@@ -42,12 +53,12 @@ func TestCompositeIsExactWhereTheTallyWraps(t *testing.T) {
 	for _, v := range []float64{0.2, nan, 0.4, math.Inf(1), -0.1, 1.0} {
 		after = after.Add(v)
 	}
-	near(t, "mean", mean(after-before, 3, 14), 0.4, 1e-12)
-	near(t, "mean of swapped tallies", mean(before-after, 3, 14), nan, 0)
+	near(t, "mean", (after-before).mean(3, 14), 0.4, 1e-12)
+	near(t, "mean of swapped tallies", (before-after).mean(3, 14), nan, 0)
 }
 
 func TestInSampleIsThePlainZScore(t *testing.T) {
-	row := Series(start, levels(0.4, 0.5, 0.6, 0.9), Baseline{2001, 2004})[july(2001)]
+	row := series(levels(0.4, 0.5, 0.6, 0.9), Baseline{2001, 2004})[july(2001)]
 	for _, i := range []int{esi2w, esi4w, esi8w, esi12w} {
 		near(t, Variables()[i].Name, row[i], -0.2/math.Sqrt(0.14/3), 1e-9)
 	}
@@ -58,7 +69,7 @@ func TestInSampleIsThePlainZScore(t *testing.T) {
 
 func TestShortBaselineIsNotTakenAtItsWord(t *testing.T) {
 	// z = -3, t = -3/sqrt(4/3); with 2 degrees of freedom p = 1/2 + t/(2 sqrt(2 + t^2)) = 0.06085.
-	rows := Series(start, levels(0.5, 0.6, 0.7, 0.3), Baseline{})
+	rows := series(levels(0.5, 0.6, 0.7, 0.3), Baseline{})
 	near(t, "esi_4w", rows[july(2004)][esi4w], -1.5477, 0.001)
 	near(t, "esi_4w after two years", rows[july(2003)][esi4w], nan, 0)
 	// Printed tables: t = 2.093 leaves 2.5% with 19 degrees of freedom.
@@ -71,8 +82,8 @@ func TestDesertNoiseIsNoDrought(t *testing.T) {
 	desert := record(25, func(year int, _ calendar.Date) float64 {
 		return 0.03 + 0.01*math.Sin(float64(year)) + 0.01*random.NormFloat64()
 	})
-	for i, row := range Series(start, desert, Baseline{})[july(2004):] {
-		if row[class] != NoDrought || row[rapidChange] != 0 {
+	for i, row := range series(desert, Baseline{})[july(2004):] {
+		if row[esi4w] <= ClassLimits[0] || row[rapidChange] != 0 || row[dormant] != 1 || !math.IsNaN(row[class]) {
 			t.Fatalf("day %d: %v", i, row)
 		}
 	}
@@ -96,7 +107,7 @@ func TestCloudGivesNoIndexRatherThanAPoorOne(t *testing.T) {
 			fpet[at-back] = 0.1
 		}
 		var got []int
-		for i, v := range Series(start, fpet, Baseline{})[at][:anomalies] {
+		for i, v := range seriesFrom(FromALEXI, fpet, Baseline{})[at][:rapidChange] {
 			if !math.IsNaN(v) {
 				got = append(got, i)
 			}
@@ -109,7 +120,7 @@ func TestCloudGivesNoIndexRatherThanAPoorOne(t *testing.T) {
 
 func TestWindowReachesAcrossNewYear(t *testing.T) {
 	// On 7 January the 2-week means are 0.45, 0.55 and 0.65, and then 0.55 again.
-	rows := Series(start, levels(0.4, 0.5, 0.6, 0.7, 0.4), Baseline{2002, 2004})
+	rows := series(levels(0.4, 0.5, 0.6, 0.7, 0.4), Baseline{2002, 2004})
 	near(t, "esi_2w", rows[calendar.New(2005, time.January, 7)-start][esi2w], 0, 1e-6)
 }
 
@@ -174,7 +185,7 @@ func TestRCIAddsThePublishedStepInAWeek(t *testing.T) {
 func TestClassesKeepTheirNominalRatesOutOfSample(t *testing.T) {
 	for _, years := range []int{3, 5, 20} {
 		random := rand.New(rand.NewPCG(2, uint64(years)))
-		var scores [anomalies][]float64
+		var scores [rapidChange][]float64
 		var classes []float64
 		for range 100 {
 			weather := 0.0
@@ -185,8 +196,8 @@ func TestClassesKeepTheirNominalRatesOutOfSample(t *testing.T) {
 				}
 				return 0.6 + 0.15*math.Sin(float64(day)*2*math.Pi/365.25) + weather + 0.08*random.NormFloat64()
 			})
-			for _, row := range Series(start, fpet, Baseline{2001, 2000 + years})[july(2001+years):] {
-				for i, v := range row[:anomalies] {
+			for _, row := range seriesFrom(FromALEXI, fpet, Baseline{2001, 2000 + years})[july(2001+years):] {
+				for i, v := range row[:rapidChange] {
 					if !math.IsNaN(v) {
 						scores[i] = append(scores[i], v)
 					}
@@ -217,14 +228,14 @@ func benchmarkCell() func() {
 	for year := range tallies {
 		var tally Tally
 		for i := len(Lags) - 1; i >= 0; i-- {
-			tallies[year][i] = tally
+			tallies[year].Stress[i] = tally
 			for range 7 {
 				tally = tally.Add(random.Float64())
 			}
 		}
 	}
 	state, out := make([]float32, 2), make([]float64, len(Variables()))
-	return func() { Indices(start, &tallies[0], tallies[1:], false, state, out) }
+	return func() { Comparison{Day: start}.Indices(&tallies[0], tallies[1:], state, out) }
 }
 
 func TestIndicesAllocatesNothing(t *testing.T) {

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"etd/internal/base/buffer"
 	"etd/internal/base/calendar"
 	"etd/internal/base/variable"
 )
@@ -18,61 +19,125 @@ const NoDrought = -1
 // 30th, 20th, 10th, 5th and 2nd percentiles (Svoboda et al. 2002).
 var ClassLimits = [...]float64{-0.52, -0.84, -1.28, -1.64, -2.05}
 
+// DormantVariable is 1 where the season is normally too cold or too dry for growth, and otherwise 0.
+const DormantVariable = "dormant"
+
+// Positions in the output of Indices.
+const (
+	esi2w = iota
+	esi4w
+	esi8w
+	esi12w
+	change2w
+	change4w
+	rapidChange
+	class
+	yearsUsed
+	esi26w
+	thermal4w
+	dormant
+
+	outputs
+)
+
+func index(name, longName string) variable.Info {
+	return variable.Info{Name: name, Units: "1", LongName: longName, Decimals: 2}
+}
+
+var described = [outputs]variable.Info{
+	esi2w:       index("esi_2w", "Evaporative Stress Index over 2 weeks (negative is dry)"),
+	esi4w:       index("esi_4w", "Evaporative Stress Index over 4 weeks (negative is dry)"),
+	esi8w:       index("esi_8w", "Evaporative Stress Index over 8 weeks (negative is dry)"),
+	esi12w:      index("esi_12w", "Evaporative Stress Index over 12 weeks (negative is dry)"),
+	esi26w:      index("esi_26w", "Evaporative Stress Index over 26 weeks (negative is dry)"),
+	thermal4w:   index("esi_thermal_4w", "Evaporative Stress Index over 4 weeks, from clear mornings alone (negative is dry)"),
+	change2w:    index("esi_change_2w", "Standardised change of the 2-week mean in 2 weeks (negative is drying)"),
+	change4w:    index("esi_change_4w", "Standardised change of the 4-week mean in 4 weeks (negative is drying)"),
+	rapidChange: index("rci", "Rapid Change Index (negative is unusually fast drying)"),
+	class:       {Name: ClassVariable, Units: "1", LongName: "Drought class of esi_4w (-1 none, 0 to 4 for D0 to D4)"},
+	yearsUsed:   {Name: "esi_years", Units: "1", LongName: "Number of baseline years behind esi_4w"},
+	dormant:     {Name: DormantVariable, Units: "1", LongName: "Out of season: normally frozen or dormant, so no class and no alert (1) or not (0)"},
+}
+
 // Variables describes the output of Indices, in its order.
-func Variables() []variable.Info {
-	index := func(name, longName string) variable.Info {
-		return variable.Info{Name: name, Units: "1", LongName: longName, Decimals: 2}
-	}
-	return []variable.Info{
-		esi2w:       index("esi_2w", "Evaporative Stress Index over 2 weeks (negative is dry)"),
-		esi4w:       index("esi_4w", "Evaporative Stress Index over 4 weeks (negative is dry)"),
-		esi8w:       index("esi_8w", "Evaporative Stress Index over 8 weeks (negative is dry)"),
-		esi12w:      index("esi_12w", "Evaporative Stress Index over 12 weeks (negative is dry)"),
-		change2w:    index("esi_change_2w", "Standardised change of 2-week mean fpet in 2 weeks (negative is drying)"),
-		change4w:    index("esi_change_4w", "Standardised change of 4-week mean fpet in 4 weeks (negative is drying)"),
-		rapidChange: index("rci", "Rapid Change Index (negative is unusually fast drying)"),
-		class:       {Name: ClassVariable, Units: "1", LongName: "Drought class of esi_4w (-1 none, 0 to 4 for D0 to D4)"},
-		yearsUsed:   {Name: "esi_years", Units: "1", LongName: "Number of baseline years behind esi_4w"},
-	}
+func Variables() []variable.Info { return slices.Clone(described[:]) }
+
+// IsIndex reports whether a variable tells of drought against the baseline, and so says nothing out of season.
+func IsIndex(name string) bool {
+	i := slices.IndexFunc(described[:], func(v variable.Info) bool { return v.Name == name })
+	return i >= 0 && i != yearsUsed && i != dormant
 }
 
 // StateColumns names what a cell carries from one day to the next. NaN means no history.
 func StateColumns() []string { return []string{"rci", "rci_date"} }
 
-// Indices fills out with the Variables of one cell and day, and advances state. baseline has the
-// tallies of each of Baseline.Dates, and inSample says whether day is one of them. Days must come
-// in order, but may be skipped.
-func Indices(day calendar.Date, now *Tallies, baseline []Tallies, inSample bool, state []float32, out []float64) {
-	out = out[:yearsUsed+1]
-	for i := range out {
-		out[i] = nan
-	}
-	if len(baseline) < MinYears || now[today] == now[weeks4] {
+// anomalies pairs each standardised index with the one whose usual level sets the floor of its deviation.
+var anomalies = [...]struct{ index, level int }{
+	{esi2w, esi2w}, {esi4w, esi4w}, {esi8w, esi8w}, {esi12w, esi12w}, {esi26w, esi26w}, {thermal4w, thermal4w}, {change2w, esi2w}, {change4w, esi4w},
+}
+
+// Comparison is how one day is compared with its baseline.
+type Comparison struct {
+	Day    calendar.Date
+	Source Source
+	// InSample is true if the day is one of its baseline's own dates.
+	InSample bool
+}
+
+// Indices fills out with the Variables of one cell, and advances state. baseline has the tallies of each
+// of Baseline.Dates. Days must come in order, but may be skipped.
+func (c Comparison) Indices(now *Tallies, baseline []Tallies, state []float32, out []float64) {
+	out = out[:outputs]
+	buffer.Fill(out, nan)
+	if len(baseline) < MinYears {
 		return
 	}
-	var present, past [anomalies]float64
-	var climate [anomalies]moments
-	now.composites(&present)
-	for year := range baseline {
-		baseline[year].composites(&past)
-		for i := range past {
-			climate[i].add(past[i])
-		}
+	need := &fewestDays
+	if c.Source == FromALEXI {
+		need = &fewestMornings
 	}
-	for i, level := range [anomalies]int{esi2w, esi4w, esi8w, esi12w, esi2w, esi4w} {
-		if m := &climate[i]; m.years >= MinYears && !math.IsNaN(present[i]) {
-			out[i] = (present[i] - m.mean()) / max(m.deviation(), deviationFloor(climate[level].mean()))
-			if !inSample {
+	var present, past [outputs]float64
+	var climate [outputs]moments
+	var warmth moments
+	now.composites(need, &present)
+	for year := range baseline {
+		baseline[year].composites(need, &past)
+		for _, a := range &anomalies {
+			climate[a.index].add(past[a.index])
+		}
+		warmth.add(baseline[year].Warmth.mean(fewestMornings[Weeks4], uint8(Lags[Weeks4])))
+	}
+	for _, a := range &anomalies {
+		if i, m := a.index, &climate[a.index]; m.years >= MinYears && !math.IsNaN(present[i]) {
+			out[i] = (present[i] - m.mean()) / max(m.deviation(), deviationFloor(climate[a.level].mean()))
+			if !c.InSample {
 				out[i] = normalScore(out[i], m.years)
 			}
 		}
 	}
+	out[dormant] = dormancy(&warmth, &climate[esi4w])
 	if !math.IsNaN(out[esi4w]) {
-		out[class], out[yearsUsed] = classOf(out[esi4w]), float64(climate[esi4w].years)
+		out[yearsUsed] = float64(climate[esi4w].years)
+		if out[dormant] != 1 {
+			out[class] = classOf(out[esi4w])
+		}
 	}
 	if !math.IsNaN(out[change2w]) {
-		out[rapidChange] = advanceRCI(day, out[change2w], state)
+		out[rapidChange] = advanceRCI(c.Day, out[change2w], state)
 	}
+}
+
+// dormancy tells whether these four weeks are normally without growth: too dark or frozen for water to be
+// what limits ET, or so dry that nothing is left to stress.
+func dormancy(warmth, stress *moments) float64 {
+	const leastET0MM, leastRatio = 1.25, 0.08
+	switch {
+	case warmth.years < MinYears:
+		return nan
+	case warmth.mean() < leastET0MM, stress.years >= MinYears && stress.mean() < leastRatio:
+		return 1
+	}
+	return 0
 }
 
 type moments struct {
@@ -94,9 +159,9 @@ func (m *moments) deviation() float64 {
 	return math.Sqrt(max(0, m.squares-m.sum*m.mean()) / float64(m.years-1))
 }
 
-// deviationFloor is the least standard deviation of fpet that an anomaly is divided by. It is
-// higher on ground that is dry every year, where fpet varies by little more than retrieval noise.
-func deviationFloor(usualFPET float64) float64 { return max(0.02, 0.06-0.2*usualFPET) }
+// deviationFloor is the least standard deviation that an anomaly is divided by. It is higher on ground
+// that is dry every year, where the ratio varies by little more than retrieval noise.
+func deviationFloor(usualRatio float64) float64 { return max(0.02, 0.06-0.2*usualRatio) }
 
 // classOf classes the ESI as it is published, with two decimals, so that the two never disagree.
 func classOf(esi float64) float64 {
@@ -133,35 +198,35 @@ func advanceRCI(day calendar.Date, change float64, state []float32) float64 {
 	return float64(state[0])
 }
 
-// Series gives the Variables, as [day][variable], for consecutive days of fpet from first on.
-func Series(first calendar.Date, fpet []float64, b Baseline) [][]float64 {
-	running := make([]Tally, len(fpet))
-	var tally Tally
-	for i, v := range fpet {
-		tally = tally.Add(v)
-		running[i] = tally
+// Series gives the Variables, as [day][variable], for consecutive days from first on.
+func Series(first calendar.Date, days []Day, b Baseline, source Source) [][]float64 {
+	running := make([][AllSeries]Tally, len(days)+1) // at the start of each day
+	for i := range days {
+		for series, sample := range days[i].Samples(source) {
+			running[i+1][series] = running[i][series].Add(sample)
+		}
 	}
 	talliesAt := func(date calendar.Date) (t Tallies) {
-		for i, lag := range Lags {
-			if at := int(date-first) - lag; at >= 0 {
-				t[i] = running[min(at, len(running)-1)]
-			}
+		at := func(lag int) *[AllSeries]Tally { return &running[max(0, int(date-first)+1-Lags[lag])] }
+		for lag := range Lags {
+			t.Stress[lag] = at(lag)[Stress]
 		}
+		t.Thermal, t.Warmth = at(Today)[Thermal]-at(Weeks4)[Thermal], at(Today)[Warmth]-at(Weeks4)[Warmth]
 		return t
 	}
-	rows := make([][]float64, len(fpet))
+	rows := make([][]float64, len(days))
 	state := []float32{float32(nan), float32(nan)}
 	var baseline []Tallies
 	for i := range rows {
 		day := first + calendar.Date(i)
-		dates := b.Dates(day, first, first+calendar.Date(len(fpet)-1))
+		dates := b.Dates(day, first, first+calendar.Date(len(days)-1))
 		baseline = baseline[:0]
 		for _, date := range dates {
 			baseline = append(baseline, talliesAt(date))
 		}
 		now := talliesAt(day)
-		rows[i] = make([]float64, yearsUsed+1)
-		Indices(day, &now, baseline, slices.Contains(dates, day), state, rows[i])
+		rows[i] = make([]float64, outputs)
+		Comparison{day, source, slices.Contains(dates, day)}.Indices(&now, baseline, state, rows[i])
 	}
 	return rows
 }

@@ -46,7 +46,7 @@ func (m *Model) ET(in *cell.Input) float64 {
 		m.state[i] = float32(math.NaN())
 	}
 	m.observer.Observe(in, m.record)
-	m.engine.NewSettler().Settle(in.Date, m.record, m.state, m.out)
+	m.engine.NewSettler().Settle(in.Date, m.record, cell.Ground{LatDeg: in.LatDeg, LandCover: in.LandCover, RainMM: math.NaN()}, m.state, m.out)
 	return m.out[m.column]
 }
 

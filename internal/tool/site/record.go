@@ -150,6 +150,19 @@ func (r *Record) ofDay(values []float64, day int) []float64 {
 	return window(values, from, to)
 }
 
+// dayTotal adds up an amount over a day. An interval that midnight cuts is shared, and one that is missing
+// leaves the total missing.
+func (r *Record) dayTotal(amounts []float64, day int) (total float64) {
+	from, to := r.intervals(day)
+	for i := from - 1; i <= to; i++ {
+		middle := r.hour(day, i)
+		if hours := min(middle+r.stepHours/2, 24) - max(middle-r.stepHours/2, 0); hours > 1e-6 {
+			total += at(amounts, i) * hours / r.stepHours
+		}
+	}
+	return total
+}
+
 // dayMeans gives the mean of whatever values each day has.
 func (r *Record) dayMeans(values []float64) []float64 {
 	return r.daily(func(day int) float64 { return mean(r.ofDay(values, day)) })

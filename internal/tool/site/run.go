@@ -19,7 +19,7 @@ type Daily struct {
 	Variables []variable.Info
 	Rows      [][]float64 // [day][variable]
 
-	fpet []float64
+	days []drought.Day
 }
 
 // Run takes each day through the engine, as the daemon does for one cell.
@@ -34,8 +34,9 @@ func (r *Record) Run(ctx context.Context, engine *cell.Engine) (*Daily, error) {
 		}
 		row := make([]float64, len(d.Variables))
 		observer.Observe(r.input(day), record)
-		fpet := settler.Settle(r.date(day), record, state, row)
-		d.Rows, d.fpet = append(d.Rows, row), append(d.fpet, fpet)
+		ground := cell.Ground{LatDeg: r.LatDeg, LandCover: r.LandCover, RainMM: r.dayTotal(r.rainMM, day)}
+		settled := settler.Settle(r.date(day), record, ground, state, row)
+		d.Rows, d.days = append(d.Rows, row), append(d.days, settled)
 	}
 	return d, nil
 }
@@ -72,14 +73,14 @@ func (r *Record) input(day int) *cell.Input {
 }
 
 // AddDrought appends the drought indices, which are empty when baseline is nil.
-func (r *Record) AddDrought(d *Daily, baseline *drought.Baseline) {
+func (r *Record) AddDrought(d *Daily, baseline *drought.Baseline, source drought.Source) {
 	if baseline == nil {
 		d.add(drought.Variables(), nil)
 		return
 	}
-	d.add(drought.Variables(), drought.Series(d.First, d.fpet, *baseline))
+	d.add(drought.Variables(), drought.Series(d.First, d.days, *baseline, source))
 	if d.column("esi_4w") == nil {
-		r.warn("the drought indices are empty: they need clear mornings in at least %d years of the baseline (%s), and the table runs from %s to %s",
+		r.warn("the drought indices are empty: they need the same weeks in at least %d years of the baseline (%s), and the table runs from %s to %s",
 			drought.MinYears, baseline, r.First, r.date(r.Days-1))
 	}
 }
