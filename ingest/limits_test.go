@@ -100,12 +100,15 @@ func FuzzName(f *testing.F) {
 // FuzzFile demands that any content is read or refused, with no panic, not even one that the decoder survives.
 func FuzzFile(f *testing.F) {
 	const script = `
-import gzip, h5py, numpy as np, os, sys, xarray as xr
+import gzip, h5py, numpy as np, os, sys, xarray as xr, zipfile
 os.chdir(sys.argv[1])
 at = {"time": ("time", [0, 3600], {"units": "seconds since 2024-06-25"}), "lat": [40, 39.95], "lon": [-6, -5.95, -5.9]}
 for name, value in ("LST", 30), ("t2m", 290), ("NDVI", 0.5):
     layers = {name: (list(at), np.full((2, 2, 3), value, "f4")), "quality_flag": (list(at), np.full((2, 2, 3), 101, "i2"))}
     xr.Dataset(layers, at).to_netcdf(name, format="NETCDF3_CLASSIC")
+xr.Dataset({"tp": (list(at), np.full((2, 2, 3), 0.001, "f4"), {"units": "m"})}, at).to_netcdf("tp", format="NETCDF3_CLASSIC")
+with zipfile.ZipFile("zipped", "w", zipfile.ZIP_DEFLATED) as archive:
+    archive.write("t2m"), archive.write("tp")
 open("packed", "wb").write(gzip.compress(open("LST", "rb").read()))
 with h5py.File("native", "w") as h5:
     h5.attrs.update(COFF=165, LOFF=1301, CFAC=13642337, LFAC=13642337, PROJECTION_NAME=np.bytes_("GEOS(0)"), SENSING_START_TIME=np.bytes_("202406251200"))

@@ -13,7 +13,7 @@ import (
 func init() { register[inspectCmd]("inspect", "Show what an input file is, or why it is refused.") }
 
 type inspectCmd struct {
-	File string    `arg:"" help:"LSA SAF, weather or MODIS file."`
+	File string    `arg:"" help:"LSA SAF, weather, rain or MODIS file."`
 	At   []float64 `placeholder:"LAT,LON" help:"Also show the value of the nearest source pixel."`
 	JSON bool      `help:"Print JSON."`
 }
@@ -36,6 +36,9 @@ func (c *inspectCmd) Run(a *app) error {
 	when := "any"
 	if report.Time != nil {
 		when = report.Time.Format(time.RFC3339)
+	}
+	if report.Since != nil {
+		when += " (the amount since " + report.Since.Format(time.RFC3339) + ")"
 	}
 	if report.LastTime != nil {
 		when += " to " + report.LastTime.Format(time.RFC3339)

@@ -6,10 +6,12 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
 
+	"etd/config"
 	"etd/internal/publish/status"
 	"etd/internal/testenv"
 )
@@ -59,9 +61,13 @@ const towerLat, towerLon = 39.95, -5.75
 
 // towerDrop has the reference tool turn the real ES-LMa record into LSA SAF files.
 func towerDrop(t *testing.T, last string, flags ...string) (in *installation, measured table) {
+	return dropOf(t, append([]string{"ES-LMa", "2017-04-01", last}, flags...)...)
+}
+
+func dropOf(t *testing.T, args ...string) (in *installation, measured table) {
 	in = &installation{t: t, dir: t.TempDir(), listen: testenv.FreeAddress(t)}
 	in.drop, in.data = filepath.Join(in.dir, "drop"), filepath.Join(in.dir, "data")
-	testenv.Python(t, append([]string{testenv.Shared(t, "tools", "tower_drop.py"), "ES-LMa", "2017-04-01", last, in.dir}, flags...)...)
+	testenv.Python(t, slices.Concat([]string{testenv.Shared(t, "tools", "tower_drop.py")}, args, []string{in.dir})...)
 	text, err := os.ReadFile(filepath.Join(in.dir, "measured.csv"))
 	must(t, err)
 	return in, parseTable(t, string(text))
@@ -153,6 +159,22 @@ print("%.2f %.1f %d" % (cell.et, cell.rn, cell.quality), end="")`, path)
 	for _, line := range []string{"Upper Left ( -5.9750000, 40.1750000)", "Lower Right ( -5.5250000, 39.7250000)", "Unit Type: mm day-1", "Scale:0.01"} {
 		if !strings.Contains(info, line) {
 			t.Errorf("gdalinfo does not show %s in:\n%s", line, info)
+		}
+	}
+}
+
+// At US-Dia the grass is dead by the end of September, and 16 mm fell on 5 and 6 October 2011. The tower gave
+// nothing before, and then 3.0 mm, 1.7 mm on the 7th and 0.9 mm on the 8th.
+func TestTheFirstRainAfterADrySummerWetsAndDriesAgain(t *testing.T) {
+	t.Parallel()
+	in, _ := dropOf(t, "US-Dia", "2011-10-01", "2011-10-10", "--rain", "--towers", testenv.Shared(t, "towers", "more"))
+	in.etd("backfill")
+	cfg, err := config.Load(in.settingsPath())
+	must(t, err)
+	got := in.series(cfg.Sites[0].Lat, cfg.Sites[0].Lon)
+	for date, want := range map[string][2]float64{"01": {0, 0.3}, "02": {0, 0.3}, "07": {1.2, 2.2}, "08": {0.5, 1.3}, "10": {0, 0.5}} {
+		if et, known := got["2011-10-"+date]["et"]; !known || et < want[0] || et > want[1] {
+			t.Errorf("%s October has %v mm, not %v", date, et, want)
 		}
 	}
 }

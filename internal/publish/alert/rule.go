@@ -15,6 +15,7 @@ import (
 	"etd/internal/base/variable"
 	"etd/internal/publish/influx"
 	"etd/internal/publish/place"
+	"etd/internal/science/drought"
 )
 
 // StaleInput names the rule that watches the age of the input.
@@ -171,8 +172,14 @@ const (
 	recovered
 )
 
+// resting reports whether the rule is on an index, which says nothing of a place that is out of season.
+func (r Rule) resting(s place.Summary) bool { return drought.IsIndex(r.Variable) && s.OutOfSeason() }
+
 // judge gives a rule's verdict on one place and day.
 func (r Rule) judge(s place.Summary) verdict {
+	if r.resting(s) {
+		return recovered
+	}
 	value, seen := s.Values[r.Variable]
 	bad, notYetGood := r.beyond(value, *r.Threshold), r.beyond(value, *r.Clear)
 	if s.Kind == place.KindRegion {
@@ -196,6 +203,9 @@ func (r Rule) judge(s place.Summary) verdict {
 
 // describe puts a day's figures beside one of the rule's two limits.
 func (r Rule) describe(s place.Summary, limit float64) string {
+	if r.resting(s) {
+		return "the place is out of season, so " + r.Variable + " is no longer watched; this is not a recovery"
+	}
 	value := s.Values[r.Variable]
 	if s.Kind == place.KindRegion && r.Share > 0 {
 		return fmt.Sprintf("%s is at or %s %g in %.0f%% of the area (mean %g, coverage %.0f%%)", r.Variable, r.side(), limit,

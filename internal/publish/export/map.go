@@ -17,6 +17,7 @@ import (
 	"etd/internal/geo/grid"
 	"etd/internal/geo/projection"
 	"etd/internal/publish/picture"
+	"etd/internal/science/drought"
 )
 
 func (j *Job) writeMap(ctx context.Context, path string, from source, info variable.Info) error {
@@ -40,6 +41,17 @@ func (j *Job) writeMap(ctx context.Context, path string, from source, info varia
 	m.Kinds, err = from.gaps(style, whole)
 	if err != nil {
 		return err
+	}
+	if style.Seasonal {
+		dormant, err := newest.ReadExact(drought.DormantVariable, whole)
+		if err != nil {
+			return err
+		}
+		for i, v := range dormant {
+			if v == 1 {
+				m.Values[i], m.Kinds[i] = float32(math.NaN()), uint8(picture.GapDormant)
+			}
+		}
 	}
 	if j.Period != Day {
 		m.Missing[picture.GapOther].Label = "Too few days with a value"

@@ -38,11 +38,7 @@ func Choose(variables []variable.Info, names ...string) (chosen []variable.Info,
 
 // Style is how a variable is drawn on a day that holds the given variables.
 func Style(day *store.Day, variables []variable.Info, info variable.Info) picture.Daily {
-	var quality variable.Info
-	if found, err := Choose(variables, "quality"); err == nil {
-		quality = found[0]
-	}
-	return picture.NewDaily(info, quality, day.Note(datadir.NoteESIMissing) == "")
+	return picture.NewDaily(info, variables, day.Note(datadir.NoteESIMissing) == "")
 }
 
 // RegionColumns describes the summary of a region: the variables as means, its coverage and its classes.

@@ -20,14 +20,21 @@ const (
 	GapCloud
 	GapNoBaseline
 	GapOther
+	// GapDormant also hides a value: out of season, an index is noise.
+	GapDormant
 )
 
-var noBaseline = Key{"No baseline yet", color.NRGBA{0xc9, 0xbd, 0xdc, 255}}
+var (
+	noBaseline  = Key{"No baseline yet", color.NRGBA{0xc9, 0xbd, 0xdc, 255}}
+	outOfSeason = Key{"Out of season", color.NRGBA{0x8f, 0xa8, 0x9a, 255}}
+)
 
 // Daily is how one variable of one daily file is drawn, on the web page and in exports alike.
 type Daily struct {
 	Scale   Scale
 	Caption string // of the legend
+	// Seasonal is true of a variable that is drawn as GapDormant where `dormant` is 1.
+	Seasonal bool
 
 	info         variable.Info
 	anomaly      bool
@@ -43,10 +50,17 @@ var cloudFlags = map[string]string{
 	"et_sebs": "morning_hidden", "et_ssebi": "morning_hidden", "et_vit": "morning_hidden", "et_simreset": "morning_hidden",
 }
 
-// NewDaily takes the variable, the same day's `quality`, and whether that day has an ESI baseline.
-func NewDaily(info, quality variable.Info, hasBaseline bool) Daily {
+// NewDaily takes the variable, all those of its day, and whether that day has an ESI baseline.
+func NewDaily(info variable.Info, variables []variable.Info, hasBaseline bool) Daily {
 	d := Daily{Scale: dailyScale(info), Caption: spellUnits(info.Units), info: info, hasBaseline: hasBaseline}
 	d.anomaly = slices.ContainsFunc(drought.Variables(), func(v variable.Info) bool { return v.Name == info.Name })
+	var quality variable.Info
+	for _, v := range variables {
+		d.Seasonal = d.Seasonal || v.Name == drought.DormantVariable && drought.IsIndex(info.Name)
+		if v.Name == "quality" {
+			quality = v
+		}
+	}
 	for _, flag := range quality.Flags {
 		if flag.Name == "open_water" {
 			d.water = flag.Mask
@@ -88,6 +102,8 @@ func dailyScale(info variable.Info) Scale {
 		return Classed(Neutral, []float64{2, 4, 6, 8, 10}, "0-2", "3-4", "5-6", "7-8", "9-10", "over 10")
 	case name == "esi_years":
 		return Classed(Greenery, []float64{4, 9, 14, 19}, "under 5", "5-9", "10-14", "15-19", "20 or more")
+	case name == drought.DormantVariable:
+		return Classed(Palette{Greenery.at(0.5), outOfSeason.Colour}, []float64{0}, "In season", outOfSeason.Label)
 	case name == drought.ClassVariable:
 		colours := slices.Clone(droughtColours)
 		slices.Reverse(colours)
@@ -130,9 +146,9 @@ func (d Daily) Gap(quality float64) Gap {
 
 // Keys gives the label and colour of each Gap.
 func (d Daily) Keys() []Key {
-	keys := []Key{GapSea: {"Sea, or out of view", Sea.Colour}, GapCloud: Cloud, GapNoBaseline: noBaseline, GapOther: NoData}
+	keys := []Key{GapSea: {"Sea, or out of view", Sea.Colour}, GapCloud: Cloud, GapNoBaseline: noBaseline, GapOther: NoData, GapDormant: outOfSeason}
 	if d.anomaly {
-		keys[GapCloud].Label = "Too few clear days"
+		keys[GapCloud].Label = "Too few days seen"
 	}
 	return keys
 }
@@ -142,6 +158,8 @@ func (d Daily) Gaps() []Gap {
 	switch {
 	case d.anomaly && !d.hasBaseline:
 		return []Gap{GapNoBaseline, GapSea}
+	case d.Seasonal:
+		return []Gap{GapDormant, GapCloud, GapSea}
 	case d.anomaly:
 		return []Gap{GapCloud, GapSea}
 	case d.cloud != 0:

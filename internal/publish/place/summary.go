@@ -55,6 +55,9 @@ const minSeen = 0.3
 
 const shareDecimals = 4
 
+// OutOfSeason reports whether so much of the place is normally dormant now that it has no class and no alert.
+func (s Summary) OutOfSeason() bool { return s.Values[drought.DormantVariable] > 1-minSeen }
+
 // Reader gives a window of one of a day's layers, row by row, with NaN for missing. It may reuse the slice.
 type Reader func(name string, window grid.Window) ([]float64, error)
 
@@ -136,6 +139,16 @@ func (s *Set) summariseAreas(summaries []Summary, variables []variable.Info, sha
 			summaries[i].Values = map[string]float64{"lat": p.Lat, "lon": p.Lon, CoverageKey("et"): 0}
 		}
 	}
+	inSeason := slices.Clone(lands)
+	if slices.ContainsFunc(variables, func(v variable.Info) bool { return v.Name == drought.DormantVariable }) {
+		dormant, err := read(drought.DormantVariable, w)
+		if err != nil {
+			return err
+		}
+		for i, l := range lands {
+			inSeason[i] = l.where(func(cell int32) bool { return dormant[cell] != 1 })
+		}
+	}
 	for _, info := range variables {
 		if info.Flags != nil {
 			continue
@@ -145,10 +158,19 @@ func (s *Set) summariseAreas(summaries []Summary, variables []variable.Info, sha
 			return err
 		}
 		own := slices.DeleteFunc(slices.Clone(shares), func(t Threshold) bool { return t.Variable != info.Name })
+		counted := lands
+		if drought.IsIndex(info.Name) {
+			counted = inSeason
+		}
 		for i, l := range lands {
-			if l.weight > 0 {
-				l.summarise(summaries[i], info, own, layer)
+			if l.weight == 0 {
+				continue
 			}
+			if info.Name == "et" || info.Name == "esi_4w" || summaries[i].Kind == KindRegion && len(own) > 0 {
+				_, seen := l.sum(layer)
+				summaries[i].Values[CoverageKey(info.Name)] = round(seen/(l.weight+l.outside), shareDecimals)
+			}
+			counted[i].summarise(summaries[i], info, own, layer, minSeen*l.weight)
 		}
 	}
 	return nil
@@ -166,33 +188,37 @@ type stretch struct {
 }
 
 func (a area) land(w grid.Window, quality []float64) land {
-	l := land{outside: a.outside}
-	isLand := func(i int32) bool { return !math.IsNaN(quality[i]) }
+	whole := land{outside: a.outside}
 	for _, r := range a.runs {
 		start := (r.row-int32(w.Row))*int32(w.Cols) + r.col - int32(w.Col)
-		for i, end := start, start+r.cols; i < end; i++ {
+		whole.stretches = append(whole.stretches, stretch{start, start + r.cols, r.weight})
+	}
+	return whole.where(func(cell int32) bool { return !math.IsNaN(quality[cell]) })
+}
+
+func (l land) where(keep func(cell int32) bool) land {
+	kept := land{outside: l.outside}
+	for _, s := range l.stretches {
+		for i := s.from; i < s.to; i++ {
 			from := i
-			for i < end && isLand(i) {
+			for i < s.to && keep(i) {
 				i++
 			}
 			if i > from {
-				l.stretches = append(l.stretches, stretch{from, i, r.weight})
-				l.weight += float64(r.weight) * float64(i-from)
+				kept.stretches = append(kept.stretches, stretch{from, i, s.weight})
+				kept.weight += float64(s.weight) * float64(i-from)
 			}
 		}
 	}
-	return l
+	return kept
 }
 
-func (l land) summarise(out Summary, info variable.Info, shares []Threshold, layer []float64) {
+func (l land) summarise(out Summary, info variable.Info, shares []Threshold, layer []float64, leastWeight float64) {
 	sum, seen := l.sum(layer)
-	isRegion := out.Kind == KindRegion
-	if info.Name == "et" || info.Name == "esi_4w" || isRegion && len(shares) > 0 {
-		out.Values[CoverageKey(info.Name)] = round(seen/(l.weight+l.outside), shareDecimals)
-	}
-	if seen < minSeen*l.weight {
+	if seen < leastWeight {
 		return
 	}
+	isRegion := out.Kind == KindRegion
 	// The slack takes up rounding error in values that lie on a threshold.
 	slack, infinity := math.Pow10(-info.Decimals-2), math.Inf(1)
 	if info.Name != drought.ClassVariable {

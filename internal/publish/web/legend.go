@@ -24,7 +24,9 @@ type gapKey struct {
 	Label string `json:"label"`
 }
 
-var gapKinds = [...]string{picture.GapSea: "sea", picture.GapCloud: "cloud", picture.GapNoBaseline: "no_baseline", picture.GapOther: "no_data"}
+var gapKinds = [...]string{
+	picture.GapSea: "sea", picture.GapCloud: "cloud", picture.GapNoBaseline: "no_baseline", picture.GapOther: "no_data", picture.GapDormant: "dormant",
+}
 
 func legendOf(style picture.Daily) *legend {
 	scale := style.Scale
@@ -56,6 +58,8 @@ func gapPixel(gap picture.Gap, x, y int) color.NRGBA {
 		ground, mark, marked = color.NRGBA{0xe6, 0xe0, 0xf0, 255}, color.NRGBA{0xa8, 0x99, 0xc7, 255}, (x+y)%8 < 2
 	case picture.GapOther:
 		ground, mark, marked = color.NRGBA{0xbd, 0xbd, 0xbd, 255}, color.NRGBA{0x6e, 0x6e, 0x6e, 255}, y%8 < 2
+	case picture.GapDormant:
+		ground, mark, marked = color.NRGBA{0xc3, 0xd2, 0xc9, 255}, color.NRGBA{0x8f, 0xa8, 0x9a, 255}, x%8 < 2
 	}
 	if marked {
 		return mark

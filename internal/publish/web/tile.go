@@ -13,6 +13,8 @@ import (
 
 	"etd/internal/geo/grid"
 	"etd/internal/publish/export"
+	"etd/internal/publish/picture"
+	"etd/internal/science/drought"
 	"etd/store"
 )
 
@@ -99,17 +101,23 @@ func drawTile(day *store.Day, domain grid.Domain, name string, address tileAddre
 	if err != nil {
 		return nil, err
 	}
-	picture := image.NewNRGBA(image.Rect(0, 0, tileSide, tileSide))
+	dormant, err := sample(day, drought.DormantVariable, rows, cols, func(int) bool { return style.Seasonal })
+	if err != nil {
+		return nil, err
+	}
+	drawn := image.NewNRGBA(image.Rect(0, 0, tileSide, tileSide))
 	for i, v := range values {
-		x, y := i%tileSide, i/tileSide
-		if math.IsNaN(v) {
-			picture.SetNRGBA(x, y, gapPixel(style.Gap(quality[i]), x, y))
-		} else {
-			picture.SetNRGBA(x, y, style.Scale.Colour(style.Shown(v)))
+		switch x, y := i%tileSide, i/tileSide; {
+		case dormant[i] == 1:
+			drawn.SetNRGBA(x, y, gapPixel(picture.GapDormant, x, y))
+		case math.IsNaN(v):
+			drawn.SetNRGBA(x, y, gapPixel(style.Gap(quality[i]), x, y))
+		default:
+			drawn.SetNRGBA(x, y, style.Scale.Colour(style.Shown(v)))
 		}
 	}
 	var out bytes.Buffer
-	err = tileEncoder.Encode(&out, picture)
+	err = tileEncoder.Encode(&out, drawn)
 	return out.Bytes(), err
 }
 

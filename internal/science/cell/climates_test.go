@@ -46,18 +46,18 @@ func TestDesertsAreDryFromTheFirstDay(t *testing.T) {
 		for _, in := range []*Input{c.input(), c.input().withWeather()} {
 			h := newHistory(t, Settings{})
 			clear, cloudy := h.day(0, in), h.day(1, in.overcast())
-			if !(clear["et"] < 0.2 && clear["fpet"] < 0.05 && cloudy["et"] < 0.2) || !clear.has(dryBareGround) {
-				t.Errorf("%s: et %.2f and fpet %.2f, then et %.2f under cloud", name, clear["et"], clear["fpet"], cloudy["et"])
+			if !(clear["et"] < 0.2 && cloudy["et"] < 0.2) || !clear.has(dryBareGround) {
+				t.Errorf("%s: et %.2f, then %.2f under cloud", name, clear["et"], cloudy["et"])
 			}
 		}
 	}
 }
 
-func TestWetBareSoilAndHotSteppeStillEvaporate(t *testing.T) {
-	wet, steppe := darkMassif, darkMassif
-	wet.swingK, steppe.lai = 12, 0.3
-	for _, c := range []climate{wet, steppe} {
-		if v := firstDay(t, c.input()); !(v["et"] > 2) || v.has(dryBareGround) {
+func TestWetBareSoilEvaporatesFromTheFirstDay(t *testing.T) {
+	mudflat := darkMassif
+	mudflat.swingK = 12
+	for _, c := range []climate{mudflat, wetSahel} {
+		if v := firstDay(t, c.input()); !(v["et"] > 3) || v.has(dryBareGround) {
 			t.Errorf("%+v: et %.2f, quality %b", c, v["et"], quality(v["quality"]))
 		}
 	}

@@ -58,7 +58,7 @@ func (e *ensemble) combine(et0MM float64) estimate {
 // spread is how far et may be expected to lie from the truth on two days in three. The models' disagreement
 // is only part of it, since they share their inputs and so many of their errors.
 func (e *ensemble) spread(etMM, balanceMM, et0MM float64) float64 {
-	const ofDisagreement, ofET, ofET0 = 0.4, 0.2, 0.1
+	const ofDisagreement, ofET, ofET0 = 0.4, 0.2, 0.11
 	squares := (balanceMM - etMM) * (balanceMM - etMM)
 	for _, v := range e.et {
 		squares += (v - etMM) * (v - etMM)

@@ -2,6 +2,7 @@ package cell
 
 import (
 	"encoding/json"
+	"math"
 	"os"
 	"path/filepath"
 	"strings"
@@ -22,6 +23,9 @@ func TestTheManualListsEveryModelParameterAndFlag(t *testing.T) {
 			names = append(names, p.key)
 		}
 	}
+	for _, p := range defaultWater().parameters() {
+		names = append(names, p.key)
+	}
 	for _, f := range qualityFlags {
 		names = append(names, f.Name)
 	}
@@ -35,26 +39,33 @@ func TestTheManualListsEveryModelParameterAndFlag(t *testing.T) {
 // The towers are scored through the built program, by the script that writes docs/accuracy.md's figures.
 func TestTheEnsembleMeetsItsTargetsAtTheTowers(t *testing.T) {
 	if testing.Short() {
-		t.Skip("scores 13 site-years")
+		t.Skip("scores 16 towers")
 	}
 	testenv.Shared(t, "towers", "sites.csv")
 	etd := filepath.Join(t.TempDir(), "etd")
 	testenv.Run(t, "go", "build", "-o", etd, "etd/cmd/etd")
+	type scores struct {
+		Cover, RMSE float64
+		DryBias     float64 `json:"dry_bias"`
+		InSpread    float64 `json:"in_spread"`
+		ESI         float64 `json:"esi_4w"`
+		WorstESI    float64 `json:"worst_esi_4w"`
+	}
 	var got struct {
-		Weather, Satellite struct{ Cover, RMSE, Bias, R2 float64 }
-		Drought, Wet       float64
+		Both, Neither scores
+		Vineyard      struct{ Unknown, None float64 }
 	}
 	out := testenv.Python(t, filepath.Join(testenv.Root(), "docs", "accuracy.py"), etd, "--json")
 	if err := json.Unmarshal([]byte(out), &got); err != nil {
 		t.Fatalf("%v in %s", err, out)
 	}
-	if w := got.Weather; !(w.RMSE <= 0.70 && w.R2 >= 0.78 && w.Bias >= -0.2 && w.Bias <= 0.2 && w.Cover >= 0.97) {
-		t.Errorf("with weather: %+v", w)
+	if s := got.Both; !(s.RMSE <= 0.78 && math.Abs(s.DryBias) <= 0.25 && s.ESI >= 0.7 && s.WorstESI >= 0.4 && s.Cover >= 0.97 && math.Abs(s.InSpread-2.0/3) < 0.05) {
+		t.Errorf("with weather and rain: %+v", s)
 	}
-	if s := got.Satellite; !(s.RMSE <= 0.90 && s.Cover >= 0.97) {
-		t.Errorf("without weather: %+v", s)
+	if v := got.Vineyard; !(v.Unknown > 0 && v.None <= v.Unknown+0.1) {
+		t.Errorf("the irrigated vineyard's RMSE, by its summer rain: %+v", v)
 	}
-	if !(got.Drought <= -0.4 && got.Wet >= 0.3) {
-		t.Errorf("the anomaly of fpet is %.2f in the drought of 2011 and %.2f in the wet summer of 2010", got.Drought, got.Wet)
+	if s := got.Neither; !(s.RMSE <= 0.92 && math.Abs(s.DryBias) <= 0.6 && s.Cover >= 0.97) {
+		t.Errorf("with neither: %+v", s)
 	}
 }

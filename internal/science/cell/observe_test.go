@@ -193,7 +193,7 @@ func TestObserveAndSettleDoNotAllocate(t *testing.T) {
 	h, in := newHistory(t, everything), clearDay(1, 20).withWeather()
 	if n := testing.AllocsPerRun(10, func() {
 		h.observer.Observe(in, h.record)
-		h.settler.Settle(in.Date, h.record, h.state, h.out)
+		h.settler.Settle(in.Date, h.record, h.ground, h.state, h.out)
 	}); n > 0 {
 		t.Errorf("%g allocations for a cell", n)
 	}
@@ -228,7 +228,7 @@ func BenchmarkCellDay(b *testing.B) {
 			h := newHistory(b, settings)
 			for i := 0; b.Loop(); i++ {
 				h.observer.Observe(cells[i%len(cells)], h.record)
-				h.settler.Settle(april+calendar.Date(i%1000000), h.record, h.state, h.out)
+				h.settler.Settle(april+calendar.Date(i%1000000), h.record, h.ground, h.state, h.out)
 			}
 		})
 	}

@@ -71,7 +71,7 @@ func TestEveryParameterChangesItsModelAndTheMethod(t *testing.T) {
 
 func TestPublishedNamesKeepTheContract(t *testing.T) {
 	const want = "et et_spread transpiration evaporation et_alexi et_tseb et_ptjpl et_pm_mu2011 et0 dryness_index fpet " +
-		"lst_min lst_max lst_rise ati rn g sw days_since_clear quality"
+		"lst_min lst_max lst_rise ati rn g sw days_since_clear quality rain et_balance root_water"
 	if got := strings.Join(newHistory(t, Settings{}).names, " "); got != want {
 		t.Errorf("got %s", got)
 	}

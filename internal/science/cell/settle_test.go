@@ -85,22 +85,18 @@ func TestSoilWaterIsScaledToTheSitesOwnRange(t *testing.T) {
 }
 
 func TestOneWildMemberCannotRunAwayWithTheEnsemble(t *testing.T) {
-	combine := func(members ...estimate) (et, spread, transpiration float64) {
+	combine := func(members ...estimate) estimate {
 		var e ensemble
 		for _, m := range members {
-			e.add(m)
+			e.add(m, true)
 		}
 		return e.combine(4)
 	}
-	et, spread, transpiration := combine(estimate{et: 1, transpiration: 1}, estimate{et: 2, transpiration: nan}, noEstimate, estimate{et: 3})
-	near(t, "et", et, 2, 1e-9)
-	near(t, "spread", spread, 1, 1e-9)
-	near(t, "transpiration", transpiration, 0.5, 1e-9)
-	et, _, _ = combine(estimate{et: 2}, estimate{et: 2}, estimate{et: 2}, estimate{et: 100})
-	near(t, "et with a wild member", et, 2.5, 1e-9)
-	et, spread, _ = combine(estimate{et: 3})
-	near(t, "et of one", et, 3, 0)
-	near(t, "spread of one", spread, nan, 0)
+	got := combine(estimate{et: 1, transpiration: 1}, estimate{et: 2, transpiration: nan}, noEstimate, estimate{et: 3})
+	near(t, "et", got.et, 2, 1e-9)
+	near(t, "transpiration", got.transpiration, 0.5, 1e-9)
+	near(t, "et with a wild member", combine(estimate{et: 2}, estimate{et: 2}, estimate{et: 2}, estimate{et: 100}).et, 2.5, 1e-9)
+	near(t, "et of one", combine(estimate{et: 3}).et, 3, 0)
 }
 
 func TestFindingsSayWhatACellHadAndLacked(t *testing.T) {

@@ -33,7 +33,7 @@ func (w *water) parameters() []parameter {
 		number("surface_store", &w.SurfaceMM, 2, 50),
 		number("root_store", &w.RootMM, 20, 1000),
 		number("sparse_cover", &w.SparseCover, 0, 0.8),
-		number("wetting_margin", &w.WettingMargin, 0, 1),
+		number("wetting_margin", &w.WettingMargin, 0, 0.95),
 		number("cloud_rain", &w.CloudRain, 0, 10),
 	}
 }
@@ -88,7 +88,7 @@ func (w *water) settle(s *settling, clearness float64, state []float32) {
 func (w *water) step(state []float32, demand *model.Demand, rainMM float64, evidence model.Evidence) model.Flows {
 	stores := model.Stores{Surface: float64(state[0]), Root: float64(state[1])}
 	if math.IsNaN(stores.Surface) {
-		stores = model.ColdStores(demand)
+		stores = model.ColdStores(demand, evidence)
 	}
 	flows := w.Step(&stores, demand, rainMM, evidence)
 	state[0], state[1] = float32(stores.Surface), float32(stores.Root)

@@ -16,7 +16,7 @@ type Balance struct {
 	SurfaceMM, RootMM float64
 	// SparseCover is the green cover that can live on almost nothing. More than that is a sign of water.
 	SparseCover float64
-	// WettingMargin is how far above its dry state the soil must evaporate, as a share of et0, to count as wetted.
+	// WettingMargin is how much of the way from its dry state to a wet one the soil must go to count as wetted.
 	WettingMargin float64
 	// CloudRain is the rain assumed under a dark sky when none is known, in mm for each mm of et0 that the cloud took away.
 	CloudRain float64
@@ -24,7 +24,7 @@ type Balance struct {
 
 // DefaultBalance has the stores of a loam. The other values were chosen at the flux towers.
 func DefaultBalance() Balance {
-	return Balance{Demand: 1.2, Forest: 0.65, SurfaceMM: 10, RootMM: 200, SparseCover: 0.25, WettingMargin: 0.2, CloudRain: 3}
+	return Balance{Demand: 1.2, Forest: 0.65, SurfaceMM: 10, RootMM: 200, SparseCover: 0.25, WettingMargin: 0.33, CloudRain: 3}
 }
 
 // BalanceDay is a day's input. Fluxes and temperature are 24-hour means.
@@ -39,6 +39,7 @@ type BalanceDay struct {
 type Demand struct {
 	Parts
 	Cover      float64
+	forest     bool
 	et0MM      float64
 	wetMM      float64 // of low vegetation that lacks nothing
 	canopyMM   float64 // the water that the leaves can hold
@@ -59,7 +60,7 @@ func (b *Balance) DemandOf(d BalanceDay) Demand {
 	}
 	cover := 1 - math.Exp(-extinction*d.LAI)
 	out := Demand{
-		Cover: cover, et0MM: d.ET0MM, wetMM: b.Demand * referenceMM, canopyMM: mmPerLeafArea * d.LAI,
+		Cover: cover, forest: d.Forest, et0MM: d.ET0MM, wetMM: b.Demand * referenceMM, canopyMM: mmPerLeafArea * d.LAI,
 		greenWater: ramp(cover, b.SparseCover, closedCover),
 	}
 	out.Parts = Parts{CanopyMM: cover * out.wetMM * ramp(d.AirC, coldC, warmC), SoilMM: (1 - cover) * out.wetMM}
@@ -97,7 +98,6 @@ func (b *Balance) Weigh(d *Demand, thermal Parts, dryState float64) (e Evidence,
 		hiddenSoil      = 0.1 // keeps the little soil under a closed canopy from being all noise
 		down, up        = 0.2, 0.01
 		wettestDry      = 0.6 // a marsh's driest day is not dry
-		dryToWet        = 0.4
 		usualDry        = 0.3
 		unstressedShare = 0.65 // of wetMM: a canopy that the thermal models give this much lacks nothing
 	)
@@ -111,9 +111,9 @@ func (b *Balance) Weigh(d *Demand, thermal Parts, dryState float64) (e Evidence,
 		rate = down
 	}
 	dryState = min(dryState+rate*(soil-dryState), wettestDry)
-	wetted := dryState + b.WettingMargin
+	wetSoil := 0.85 + d.Cover // under leaves it must be plainer, as the canopy's errors land on the soil too
 	return Evidence{
-		Surface: ramp(soil, wetted, wetted+dryToWet),
+		Surface: ramp(soil, dryState+b.WettingMargin*(wetSoil-dryState), wetSoil),
 		Supply:  ramp(thermal.TotalMM()-usualDry*(1-d.Cover)*d.et0MM, 0, unstressedShare*d.wetMM),
 	}, dryState
 }
@@ -124,8 +124,16 @@ type Stores struct{ Surface, Root float64 }
 // stressFrom is the share of the root zone's water below which plants hold back (FAO-56's 1 - p).
 const stressFrom = 0.5
 
-// ColdStores are those of a cell with no history: it has no water but what its green cover implies.
-func ColdStores(d *Demand) Stores { return Stores{Root: stressFrom * d.greenWater} }
+// ColdStores are those of a cell with no history. The surface is as the day shows it. The root zone is as full as
+// the cover is green, since the rain that grew the leaves was never counted; but a forest is green without any.
+func ColdStores(d *Demand, e Evidence) Stores {
+	const fullCover = 0.75
+	s := Stores{Surface: physics.Or(e.Surface, 0), Root: ramp(d.Cover, 0, fullCover)}
+	if d.forest {
+		s.Root = stressFrom * d.greenWater
+	}
+	return s
+}
 
 // Flows are a day's water, in mm. The stores change by rain + FoundMM - DrainedMM - TotalMM.
 type Flows struct {

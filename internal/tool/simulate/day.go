@@ -21,6 +21,7 @@ type cellDay struct {
 	albedo, lai        float64
 	nightC, amplitudeK float64
 	cloudFrom, cloudTo float64 // hours
+	rainMM             float64
 }
 
 func newCellDay(at orb.Point, date calendar.Date) cellDay {
@@ -43,6 +44,10 @@ func newCellDay(at orb.Point, date calendar.Date) cellDay {
 	if cloud := noise(1.3*x-float64(date), 1.3*y, 0.8*float64(date)) + 0.25*noise(5*x, 5*y, float64(date)); cloud > 0.86 {
 		middle, half := 9+6*noise(x, y, 0.5+float64(date)), 1+30*(cloud-0.86)
 		d.cloudFrom, d.cloudTo = middle-half, middle+half
+		d.rainMM = 150 * (cloud - 0.86) * ramp(wetness, 0.3, 0.8)
+	}
+	if year == DryYear && day >= 38 && day < 42 {
+		d.rainMM += 25 * bump(at, orb.Point{12.7, 37.85}, 0.5)
 	}
 	return d
 }

@@ -93,20 +93,26 @@ func localTime(domain grid.Domain, cell int, slotTime time.Time) (date calendar.
 }
 
 func (d Drop) writeFile(p fileProduct, t time.Time, values, flags []int32) error {
-	domain := d.Domain
 	layout := netcdf.Layout{
-		TimeUnits: "seconds since " + t.Format(time.RFC3339), ChunkSide: grid.TileSide,
+		TimeUnits: "seconds since " + t.Format(time.RFC3339),
 		Attributes: []netcdf.Attribute{
 			{Name: "name", Value: p.token}, {Name: "region_name", Value: "MSG-Disk"},
-			{Name: "simulated", Value: "SIMULATED by etd demo. This is not an LSA SAF product."},
+			simulatedMark,
 		},
 		Layers: []netcdf.Layer{
 			{Name: p.variable, Type: netcdf.Int16, Fill: p.fill, Attributes: []netcdf.Attribute{{Name: "units", Value: p.units}, {Name: "scale_factor", Value: 1 / p.perUnit}}},
 			{Name: "quality_flag", Type: netcdf.Int16, Fill: -9999},
 		},
 	}
-	layout.Lat, layout.Lon = domain.Centres()
 	path := filepath.Join(d.Dir, t.Format("2006/01/02"), fmt.Sprintf("NETCDF4_LSASAF_MSG_%s_MSG-Disk_%s.nc", p.token, t.Format("200601021504")))
+	return writeMaps(path, d.Domain, layout, t.Add(20*time.Minute), values, flags)
+}
+
+var simulatedMark = netcdf.Attribute{Name: "simulated", Value: "SIMULATED by etd demo. This is not an LSA SAF product."}
+
+func writeMaps(path string, domain grid.Domain, layout netcdf.Layout, arrived time.Time, maps ...[]int32) error {
+	layout.Lat, layout.Lon = domain.Centres()
+	layout.ChunkSide = grid.TileSide
 	file, err := durable.Create(path)
 	if err != nil {
 		return err
@@ -116,7 +122,7 @@ func (d Drop) writeFile(p fileProduct, t time.Time, values, flags []int32) error
 	if err != nil {
 		return err
 	}
-	for layer, stored := range [][]int32{values, flags} {
+	for layer, stored := range maps {
 		block, err := w.Encode(layer, 0, 0, domain.Rows, domain.Cols, stored)
 		if err == nil {
 			err = w.Append(block)
@@ -128,7 +134,6 @@ func (d Drop) writeFile(p fileProduct, t time.Time, values, flags []int32) error
 	if err := w.Close(); err != nil {
 		return err
 	}
-	arrived := t.Add(20 * time.Minute)
 	if err := os.Chtimes(file.Name(), arrived, arrived); err != nil {
 		return err
 	}

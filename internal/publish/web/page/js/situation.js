@@ -8,9 +8,11 @@ import { samePlace } from "./view.js";
 const CLASSES = ["Abnormally dry", "Moderate drought", "Severe drought", "Extreme drought", "Exceptional drought"];
 const DRYING_FAST = -1.28; // of esi_change_2w: the driest tenth of changes
 const WELL_SEEN = 0.7;
+const OUT_OF_SEASON = 0.7; // the share of a place that is dormant
 const LISTED = 10;
 
-const isDryingFast = ({ values }) => values.esi_change_2w <= DRYING_FAST;
+const isResting = ({ values }) => values.dormant > OUT_OF_SEASON;
+const isDryingFast = (row) => !isResting(row) && row.values.esi_change_2w <= DRYING_FAST;
 const names = (places) => some(places.map((place) => place.name));
 
 // The regions, or the sites if there is no region. Those without a value come last, and are never called well.
@@ -18,8 +20,8 @@ function rank(places, summaries) {
   const kind = places.some((place) => place.kind === "region") ? "region" : "site";
   const values = new Map(summaries.filter((s) => s.kind === kind).map((s) => [s.name, s.values]));
   const rows = places.filter((place) => place.kind === kind).map((place) => ({ ...place, values: values.get(place.name) ?? {} }));
-  const byESI = rows.some((row) => known(row.values.esi_4w));
-  const wetness = ({ values: v }) => (byESI ? v.esi_4w : known(v.dryness_index) ? -v.dryness_index : null) ?? Number.MAX_VALUE;
+  const byESI = rows.some((row) => known(row.values.esi_4w) || isResting(row));
+  const wetness = ({ values: v }) => (isResting({ values: v }) && byESI ? null : byESI ? v.esi_4w : known(v.dryness_index) ? -v.dryness_index : null) ?? Number.MAX_VALUE;
   return { kind, byESI, rows: rows.sort((a, b) => wetness(a) - wetness(b)) };
 }
 
@@ -31,13 +33,15 @@ function verdict({ kind, rows }) {
   const among = `in ${atLeast(level).length} of ${count(rows.length, kind)}`.replaceAll(" ", "\u00a0");
   const partly = rows.filter(({ values: v }) => v.share_d2 + v.share_d3 + v.share_d4 >= 0.1);
   const drying = rows.filter(isDryingFast).sort((a, b) => a.values.esi_change_2w - b.values.esi_change_2w);
-  const unseen = rows.length - classed.length;
+  const resting = rows.filter(isResting).length;
+  const unseen = rows.length - classed.length - resting;
   return [
-    html("h1", {}, worst < 0 ? `No ${kind}${unseen ? " with data" : ""} is ${partly.length ? "mostly " : ""}in drought` : `${CLASSES[level]}${worst > level ? " or worse" : ""} ${among}`),
+    html("h1", {}, worst < 0 ? `No ${kind}${unseen ? " with data" : resting ? " in season" : ""} is ${partly.length ? "mostly " : ""}in drought` : `${CLASSES[level]}${worst > level ? " or worse" : ""} ${among}`),
     worst >= 0 && html("p", {}, worst > level ? `${CLASSES[worst]} in ${names(atLeast(worst))}.` : `${names(atLeast(worst))}.`),
     worst < 2 && partly.length && html("p", {}, `Severe drought in parts of ${names(partly)}.`),
     drying.length && html("p", {}, html("span", { class: "falling" }, "Drying fast"), ` in ${names(drying)}.`),
-    unseen && html("p", { class: "quiet" }, `Too few clear days to tell in ${count(unseen, kind)}.`),
+    resting && html("p", { class: "quiet" }, `Out of season in ${count(resting, kind)}.`),
+    unseen && html("p", { class: "quiet" }, `Too few days seen to tell in ${count(unseen, kind)}.`),
   ];
 }
 
@@ -48,7 +52,8 @@ function showHeadline(day, ranking) {
     html("p", { class: "eyebrow" }, longDate(day.date), years && ` · against ${years[0]}–${years.at(-1)}`),
     day.esi.missing ? withoutVerdict("No drought baseline yet", `${sentence(day.esi.missing)}. Until then, dryness shows stress but not how unusual it is.`)
     : !ranking.rows.length ? withoutVerdict("No regions are set", "Name a GeoJSON file under [regions] in the settings, and they are ranked here.")
-    : !ranking.byESI ? withoutVerdict("Too few clear days to tell", "The drought index needs enough clear mornings in the last four weeks, and in the baseline.")
+    : !ranking.byESI ? withoutVerdict("Too few days seen to tell", "The drought index needs enough days in the last four weeks, and in the baseline.")
+    : ranking.rows.every(isResting) ? withoutVerdict("Out of season", "These weeks are normally too cold or too dry for growth, so there is no class and no alert.")
     : verdict(ranking));
 }
 
@@ -63,8 +68,8 @@ function stressCells(row, colours) {
   const { drought_class: level, esi_4w: esi, esi_change_2w: change, coverage_esi_4w: seen } = row.values;
   const colour = level >= 0 && colours[level + 1];
   return [
-    html("span", { class: "grade", style: colour ? { background: colour, color: inkOn(colour) } : {}, title: CLASSES[level] }, colour ? `D${level}` : known(level) ? "–" : "?"),
-    html("span", { class: "name", title: row.name }, row.name, seen < WELL_SEEN && html("small", {}, `${percent(seen)} seen`)),
+    html("span", { class: "grade", style: colour ? { background: colour, color: inkOn(colour) } : {}, title: CLASSES[level] }, colour ? `D${level}` : known(level) || isResting(row) ? "–" : "?"),
+    html("span", { class: "name", title: row.name }, row.name, isResting(row) ? html("small", {}, "out of season") : seen < WELL_SEEN && html("small", {}, `${percent(seen)} seen`)),
     shares(row.values, colours),
     html("b", {}, signed(esi, 1)),
     html("span", { class: isDryingFast(row) ? "change falling" : "change" }, isDryingFast(row) && "↓\u2009", signed(change, 1)),
