@@ -14,9 +14,10 @@ type Role int
 
 // The roles.
 const (
-	Satellite Role = iota // temperature, radiation, albedo and vegetation
+	Satellite Role = iota // temperature and radiation
 	Weather
 	Rain
+	Land // albedo and vegetation, which later days draw on too
 )
 
 // A Source gives one product for one domain. It keeps nothing on the disk, and knows nothing of what was
