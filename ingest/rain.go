@@ -20,7 +20,7 @@ import (
 // Where sources overlap, the one first in this list is used. Satellite rain, which gauges correct, goes
 // before a model's, and a reanalysis before a forecast.
 var rainRanks = []string{
-	"CHIRPS 3", "CHIRPS 3 preliminary", "CHIRPS 2", "CHIRPS 2 preliminary", "TAMSAT",
+	product.CHIRPS, product.CHIRPSPreliminary, "CHIRPS 2", "CHIRPS 2 preliminary", "TAMSAT",
 	"IMERG final", "IMERG late", "IMERG early", otherRain, era5Land, era5, ecmwfForecast, gfsForecast, otherForecast,
 }
 
@@ -168,7 +168,7 @@ func (f rainFile) source(m stack) (rainSource, error) {
 func chirpsOrigin(about string) string {
 	origin := "CHIRPS 2"
 	if version := chirpsVersion.FindStringSubmatch(about); version != nil && version[1] >= "3" {
-		origin = "CHIRPS 3"
+		origin = product.CHIRPS
 	}
 	if strings.Contains(strings.ToLower(about), "prelim") {
 		origin += " preliminary"

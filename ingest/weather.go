@@ -94,6 +94,9 @@ func (w *weatherFile) stackOf(c *cube, q product.Quantity) (m stack, err error) 
 	}
 	m = stack{cube: c, sheets: sheets, geometry: geo, ahead: w.ahead, lastOfDate: map[calendar.Date]sheet{}}
 	m.issued = weatherIssued(sheets[0].time, sheets[len(sheets)-1].time).Unix()
+	if global, _ := c.file.Attributes(); global.Text("edition") == "preliminary" {
+		m.issued-- // etd's own downloads say so, and the final file of the same days then wins whenever it came
+	}
 	slices.SortStableFunc(sheets, func(a, b sheet) int { return a.levelHPa - b.levelHPa }) // as they are read ahead
 	for _, s := range sheets {
 		m.lastOfDate[calendar.Of(s.time)] = s
@@ -119,9 +122,9 @@ func (m stack) shortestStep() (shortest time.Duration) {
 
 // The weather models.
 const (
-	era5          = "ERA5"
+	era5          = product.ERA5
 	era5Land      = "ERA5-Land"
-	ecmwfForecast = "ECMWF forecast"
+	ecmwfForecast = product.ECMWFForecast
 	gfsForecast   = "GFS forecast"
 	otherForecast = "another model's forecast"
 )

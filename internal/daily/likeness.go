@@ -28,13 +28,29 @@ func (c *comparison) notes(baseline drought.Baseline) [][2]string {
 			drought.MinYears, where, len(c.years))})
 	}
 	notes = append(notes, [2]string{datadir.NoteBaselineYears, strings.Join(c.years, " ")})
-	if year := c.rainlessYear(); year != 0 {
-		notes = append(notes, [2]string{datadir.NoteESIBasis, fmt.Sprintf("every year is compared as if no rain were known, since these weeks of %d have none", year)})
+	if basis := c.basis(); len(basis) > 0 {
+		notes = append(notes, [2]string{datadir.NoteESIBasis, strings.Join(basis, "; ")})
 	}
 	if changes := c.changes(); len(changes) > 0 {
 		notes = append(notes, [2]string{datadir.NoteESIWarning, "ESI may show an anomaly that is not there: " + strings.Join(changes, "; ")})
 	}
 	return notes
+}
+
+// basis lists what a reader should know of the comparison, and cannot mend.
+func (c *comparison) basis() (basis []string) {
+	if year := c.rainlessYear(); year != 0 {
+		basis = append(basis, fmt.Sprintf("every year is compared as if no rain were known, since these weeks of %d have none", year))
+	}
+	hasAirFrom := func(w window, origin string) bool {
+		_, found := w.sample(func(t *tallyFile) string { return t.Origins[product.Air] })[origin]
+		return found
+	}
+	hasERA5 := func(w window) bool { return hasAirFrom(w, product.ERA5) }
+	if now := c.windows[0]; hasAirFrom(now, product.ECMWFForecast) && !hasERA5(now) && slices.ContainsFunc(c.windows[1:], hasERA5) {
+		basis = append(basis, "these weeks have ECMWF's forecast for their weather until ERA5 comes, which may then move the index")
+	}
+	return basis
 }
 
 // sample gives the values of an aspect on the days at which a window's four weeks begin, end and are
@@ -85,7 +101,7 @@ func (c *comparison) aspects() []aspect {
 			continue
 		}
 		aspects = append(aspects, aspect{
-			of: func(t *tallyFile) string { return t.Origins[q] }, says: "%[1]s had " + string(q) + " from %[2]s, %[3]s from %[4]s",
+			of: func(t *tallyFile) string { return q.FinalOrigin(t.Origins[q]) }, says: "%[1]s had " + string(q) + " from %[2]s, %[3]s from %[4]s",
 			provisional: q.Traits().Pace == product.Modelled || q.Traits().Pace == product.Accumulated,
 		})
 	}

@@ -195,12 +195,18 @@ func (w *weather) chooseOrography(tile int, noon int64) {
 			air = l
 		}
 	}
-	w.orography.layers = w.orography.layers[:0]
+	fitting := w.orography.layers[:0]
 	for _, l := range w.orographies {
 		if air.Layer == nil || l.latticeStep() == air.latticeStep() {
-			w.orography.layers = append(w.orography.layers, l)
+			fitting = append(fitting, l)
 		}
 	}
+	// ERA5 and the forecasts share a grid, but not their mountains.
+	own := func(l layer) bool { return air.Layer != nil && l.Origin == air.Origin && l.file.Has(tile, l.column) }
+	if slices.ContainsFunc(fitting, own) {
+		fitting = slices.DeleteFunc(fitting, func(l layer) bool { return !own(l) })
+	}
+	w.orography.layers = fitting
 }
 
 // at gives a cell's weather. The series stay valid until the next call.
