@@ -130,17 +130,33 @@ func (id blockID) decodedBytes() int {
 	return min(im.blockRows, im.rows-id.row) * im.rowBytes()
 }
 
-// decode returns a block's samples in little-endian order, or nil if it was never written.
-func (id blockID) decode() ([]byte, error) {
+// extent has no length if the block was never written.
+func (id blockID) extent() (Extent, error) {
 	im := id.image
 	index := int64((id.plane*ceilDiv(im.rows, im.stripRows)+id.row/im.stripRows)*im.across() + id.col/im.blockCols)
 	offset, offsetErr := im.element(im.offsets, index)
 	length, lengthErr := im.element(im.lengths, index)
 	if err := cmp.Or(offsetErr, lengthErr, im.holds(offset, length)); err != nil || length == 0 {
-		return nil, err
+		return Extent{}, err
 	}
 	skip := int64(id.row % im.stripRows * im.rowBytes())
-	data, err := im.decompress(offset+skip, length-skip, id.decodedBytes())
+	if length <= skip {
+		return Extent{}, fmt.Errorf("damaged: a strip of %d bytes cannot hold row %d", length, id.row)
+	}
+	if im.compression == compressionNone {
+		return Extent{offset + skip, min(length-skip, int64(id.decodedBytes()))}, nil
+	}
+	return Extent{offset + skip, length - skip}, nil
+}
+
+// decode returns a block's samples in little-endian order, or nil if it was never written.
+func (id blockID) decode() ([]byte, error) {
+	im := id.image
+	at, err := id.extent()
+	if err != nil || at.Length == 0 {
+		return nil, err
+	}
+	data, err := im.decompress(at.Offset, at.Length, id.decodedBytes())
 	if err != nil {
 		return nil, fmt.Errorf("the block at row %d, column %d: %w", id.row, id.col, err)
 	}
