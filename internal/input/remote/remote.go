@@ -71,6 +71,11 @@ func New(o Options) (*Client, error) {
 	if err != nil {
 		return nil, err
 	}
+	return Using(client, o), nil
+}
+
+// Using is New over an HTTP client that follows no redirect. It ignores CAFile.
+func Using(client *http.Client, o Options) *Client {
 	limit := rate.Inf
 	if o.MbitPerSecond > 0 {
 		limit = rate.Limit(o.MbitPerSecond * 1e6 / 8)
@@ -78,7 +83,7 @@ func New(o Options) (*Client, error) {
 	return &Client{
 		http: client, turns: make(chan struct{}, max(o.Connections, 1)),
 		bandwidth: rate.NewLimiter(limit, burstBytes), firstWait: cmp.Or(o.FirstWait, 2*time.Second),
-	}, nil
+	}
 }
 
 // Traffic counts the requests made so far, and the bytes of their answers as they crossed the line.
@@ -94,6 +99,13 @@ type Request struct {
 	Body   []byte
 	// Private headers, such as a login, go only to the scheme, host and port of URL, whatever it redirects to.
 	Private http.Header
+}
+
+// BasicLogin is the private header of HTTP's Basic scheme.
+func BasicLogin(user, password string) http.Header {
+	request := http.Request{Header: http.Header{}}
+	request.SetBasicAuth(user, password)
+	return request.Header
 }
 
 // Do makes a request, and gives use an answer of 2xx with its body already inflated. It tries again, use
@@ -118,11 +130,18 @@ func (c *Client) Do(ctx context.Context, r Request, use func(*http.Response) err
 // Bytes gives a whole answer, and fails on one of more than limit bytes.
 func (c *Client) Bytes(ctx context.Context, r Request, limit int64) (body []byte, err error) {
 	err = c.Do(ctx, r, func(response *http.Response) (err error) {
-		if body, err = io.ReadAll(io.LimitReader(response.Body, limit+1)); int64(len(body)) > limit {
-			return &Failure{Err: fmt.Errorf("the answer is longer than %d bytes", limit)}
-		}
+		body, err = ReadBody(response, limit)
 		return err
 	})
+	return body, err
+}
+
+// ReadBody is Bytes for a caller of Do that wants another try if the content is wrong.
+func ReadBody(response *http.Response, limit int64) ([]byte, error) {
+	body, err := io.ReadAll(io.LimitReader(response.Body, limit+1))
+	if int64(len(body)) > limit {
+		return nil, &Failure{Err: fmt.Errorf("the answer is longer than %d bytes", limit)}
+	}
 	return body, err
 }
 
@@ -139,7 +158,10 @@ type Part struct {
 
 // Range gives length bytes of a file from offset on.
 func (c *Client) Range(ctx context.Context, r Request, offset, length int64) (part Part, err error) {
-	r.Header = http.Header{"Range": {fmt.Sprintf("bytes=%d-%d", offset, offset+length-1)}}
+	header := http.Header{}
+	addHeaders(header, r.Header)
+	header.Set("Range", fmt.Sprintf("bytes=%d-%d", offset, offset+length-1))
+	r.Header = header
 	err = c.Do(ctx, r, func(response *http.Response) error {
 		if response.StatusCode != http.StatusPartialContent {
 			if strings.HasPrefix(response.Header.Get("Content-Type"), "text/html") {
@@ -182,7 +204,8 @@ func (c *Client) try(ctx context.Context, r Request, use func(*http.Response) er
 	defer response.Body.Close()
 	var body io.Reader = &metered{c, ctx, response.Body, stall}
 	if response.Header.Get("Content-Encoding") == "gzip" {
-		if body, err = gzip.NewReader(body); err != nil {
+		body, err = gzip.NewReader(body)
+		if err != nil {
 			return &Failure{Err: err, Passing: true}
 		}
 	}
