@@ -47,7 +47,7 @@ func TestImportsFollowTheWayOfTheData(t *testing.T) {
 			case from == "science" && slices.Contains([]string{"os", "net/http", "log/slog"}, path):
 				t.Errorf("%s imports %s, but the science is pure", paths[0], path)
 			case !strings.HasPrefix(path, "etd/"), to == from, to == "base":
-			case bound && !slices.Contains(allowed, to), to == "tool" && from != "cmd":
+			case bound && !slices.Contains(allowed, to), to == "tool" && from != "cmd" && from != "testenv":
 				t.Errorf("%s imports %s", paths[0], path)
 			}
 		}

@@ -47,32 +47,10 @@ type Drop struct {
 
 // Write writes every product from the slot in force at one time until before another.
 func (d Drop) Write(from, until time.Time) error {
-	domain, land := d.Domain, landMask(d.Domain)
-	days, skies := map[calendar.Date][]cellDay{}, map[calendar.Date]*sky{}
-	for date := calendar.Of(from); date <= calendar.Of(until)+1; date++ {
-		skies[date] = newSky(date)
-		for i := range domain.Cells() {
-			days[date] = append(days[date], newCellDay(centre(domain, i), date))
-		}
-	}
-	values, flags := make([]int32, domain.Cells()), make([]int32, domain.Cells())
+	scanner := NewScanner(d.Domain)
 	for _, p := range fileProducts {
 		for t := from.Truncate(p.step); t.Before(until); t = t.Add(p.step) {
-			for i := range land {
-				values[i], flags[i] = p.fill, p.flags[0]
-				if !land[i] {
-					continue
-				}
-				date, hour := localTime(domain, i, t)
-				day := &days[date][i]
-				flags[i] = p.flags[2]
-				if hour > day.cloudFrom && hour < day.cloudTo {
-					flags[i] = p.flags[1]
-				}
-				if v := p.value(day, skies[date], hour); !math.IsNaN(v) {
-					values[i] = int32(math.Round(v * p.perUnit))
-				}
-			}
+			values, flags := scanner.scan(p, t)
 			if d.Edit != nil && !d.Edit(p.token, t, values, flags) {
 				continue
 			}
