@@ -47,6 +47,8 @@ func TestOtherToolsReadWhatIsServedAndWhatLands(t *testing.T) {
 
 	grib := download(ECMWFPath + "20250630/00z/ifs/0p25/oper/20250630000000-6h-oper-fc.grib2")
 	expect(testenv.Run(t, "grib_get", "-p", "shortName", grib), "10v tp 2d sp 2t 10u")
+	start := download(ECMWFPath + "20250630/00z/ifs/0p25/oper/20250630000000-0h-oper-fc.grib2")
+	expect(testenv.Run(t, "grib_get", "-w", "shortName=z", "-p", "typeOfLevel", start), "surface")
 	expect(testenv.Run(t, "grib_get", "-w", "shortName=2t", "-p", "validityDate,validityTime", "-F", "%.2f", "-l", "0.25,-0.5,1", grib), "20250630 600 283.00")
 
 	settings, _ := Settings(address)

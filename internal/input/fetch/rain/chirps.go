@@ -2,9 +2,7 @@ package rain
 
 import (
 	"context"
-	"errors"
 	"fmt"
-	"math"
 	"path"
 	"strings"
 	"time"
@@ -13,9 +11,7 @@ import (
 
 	"etd/internal/base/calendar"
 	"etd/internal/base/retry"
-	"etd/internal/format/geotiff"
 	"etd/internal/geo/grid"
-	"etd/internal/geo/projection"
 	"etd/internal/input/fetch/crop"
 	"etd/internal/input/fetch/provider"
 	"etd/internal/input/fetch/source"
@@ -90,79 +86,28 @@ func (c *chirps) get(ctx context.Context, day calendar.Date, to source.Destinati
 	if err := retry.Sleep(ctx, c.pace.Reserve().Delay()); err != nil {
 		return err
 	}
-	file := c.remoteFile(ctx, day)
-	raster, w, err := c.open(file)
-	var mm []float32
-	if err == nil {
-		mm, err = readWindow(file, raster, w)
-	}
+	request := c.server.Request(c.pathOf(day))
+	r, err := openRaster(ctx, c.server.Client, request, c.domain)
 	if err != nil {
-		return c.server.Explain(file.request, file.blame(err))
+		return c.server.Explain(request, err)
+	}
+	mm, err := r.read()
+	if err != nil {
+		return c.server.Explain(request, r.blame(err))
 	}
 	stack := crop.Stack{
 		Title: c.title, Credit: chirpsCredit, Times: []time.Time{day.Time()},
 		Variables: []crop.Variable{{Name: "precip", Units: "mm/day", Read: func() ([]float32, error) { return mm, nil }}},
 	}
-	g := raster.Grid
-	for row := w.Row; row < w.Row+w.Rows; row++ {
-		stack.LatsDeg = append(stack.LatsDeg, g.Y+float64((float64(row)+0.5)*g.StepY))
-	}
-	for col := w.Col; col < w.Col+w.Cols; col++ {
-		stack.LonsDeg = append(stack.LonsDeg, g.X+float64((float64(col)+0.5)*g.StepX))
-	}
+	stack.LatsDeg, stack.LonsDeg = r.axes()
 	return stack.Write(to)
 }
 
-func (c *chirps) remoteFile(ctx context.Context, day calendar.Date) *sparseFile {
-	return &sparseFile{ctx: ctx, client: c.server.Client, request: c.server.Request(c.pathOf(day))}
-}
-
-// open reads a file's description, and finds the pixels around the domain.
-func (c *chirps) open(file *sparseFile) (*geotiff.File, grid.Window, error) {
-	if err := file.load(0, reachBytes); err != nil {
-		return nil, grid.Window{}, err
-	}
-	raster, err := geotiff.OpenReader(path.Base(file.request.URL.Path), file, file.size)
-	if err != nil {
-		return nil, grid.Window{}, err
-	}
-	const stepDeg = 0.05
-	g := raster.Grid
-	if len(raster.Bands) != 1 || g.Projection.Method != projection.Geographic || !(math.Abs(g.StepX-stepDeg)+math.Abs(g.StepY+stepDeg) < 1e-5) {
-		return nil, grid.Window{}, fmt.Errorf("it is not one band at %g degrees, but %d of %s", stepDeg, len(raster.Bands), g)
-	}
-	w := g.Covering(projection.OfDomain(c.domain), 1)
-	if w.Cells() == 0 {
-		return nil, w, errors.New("it does not reach the domain")
-	}
-	return raster, w, nil
-}
-
-func readWindow(file *sparseFile, raster *geotiff.File, w grid.Window) ([]float32, error) {
-	const gapBytes = 128 << 10 // cheaper than another request
-	extents, err := raster.Extents(w, gapBytes)
-	if err != nil {
-		return nil, err
-	}
-	for _, e := range extents {
-		if err := file.load(e.Offset, e.Length); err != nil {
-			return nil, err
-		}
-	}
-	mm, err := raster.Read(0, w)
-	for i, v := range mm {
-		if v <= -1 { // the sea is -9999, which the files do not declare
-			mm[i] = float32(math.NaN())
-		}
-	}
-	return mm, err
-}
-
 func (c *chirps) Probe(ctx context.Context, now time.Time) (string, error) {
-	file := c.remoteFile(ctx, max(calendar.Of(now.Add(-c.surelyAfter)), c.firstDay))
-	raster, _, err := c.open(file)
+	request := c.server.Request(c.pathOf(max(calendar.Of(now.Add(-c.surelyAfter)), c.firstDay)))
+	r, err := openRaster(ctx, c.server.Client, request, c.domain)
 	if err != nil {
-		return "", c.server.Explain(file.request, file.blame(err))
+		return "", c.server.Explain(request, err)
 	}
-	return fmt.Sprintf("read the header of %s by byte range", raster.Path), nil
+	return fmt.Sprintf("read the header of %s by byte range", r.tiff.Path), nil
 }
