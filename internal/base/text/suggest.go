@@ -8,16 +8,22 @@ import (
 // DidYouMean returns ` (did you mean "x"?)` for the known word nearest to a mistyped one, or ""
 // when none is near.
 func DidYouMean(typed string, known []string) string {
+	best := Nearest(typed, known)
+	if best == "" {
+		return ""
+	}
+	return fmt.Sprintf(" (did you mean %q?)", best)
+}
+
+// Nearest is the known word nearest to a mistyped one, or "" when none is near.
+func Nearest(typed string, known []string) string {
 	best, bestDistance := "", min(3, len(typed)/2+1)
 	for _, word := range known {
 		if d := editDistance(strings.ToLower(typed), strings.ToLower(word)); d < bestDistance {
 			best, bestDistance = word, d
 		}
 	}
-	if best == "" {
-		return ""
-	}
-	return fmt.Sprintf(" (did you mean %q?)", best)
+	return best
 }
 
 func editDistance(a, b string) int {
