@@ -61,10 +61,11 @@ type Config struct {
 // Surface is the static properties of the land.
 type Surface struct{ LandCover, Elevation, CanopyHeight Property }
 
-// Property is one value for the whole domain, or the path of a raster, or neither.
+// Property is one value for the whole domain, or the path of a raster or of a folder of them, or neither.
 type Property struct {
-	Value  *float64 // an IGBP class number, or metres
-	Raster string
+	Value   *float64 // an IGBP class number, or metres
+	Raster  string
+	Classes string // the legend of a land-cover raster; "" to tell it from the file
 }
 
 // Schedule says when days are closed.
@@ -81,12 +82,13 @@ type Watch struct {
 	Events bool
 }
 
-// Web is the access to the HTTP server.
+// Web is the access to the HTTP server, and what its map shows.
 type Web struct {
 	Prefix       string `toml:"prefix"`
 	TokenFile    string `toml:"token_file"`
 	User         string `toml:"user"`
 	PasswordFile string `toml:"password_file"`
+	HideBorders  bool   `toml:"hide_borders"`
 }
 
 // Error is a fault in the settings, or in a file that they name.

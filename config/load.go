@@ -17,6 +17,7 @@ import (
 
 	"etd/internal/geo/grid"
 	"etd/internal/input/fetch"
+	"etd/internal/input/product"
 	"etd/internal/publish/alert"
 	"etd/internal/publish/influx"
 	"etd/internal/publish/place"
@@ -36,9 +37,10 @@ type document struct {
 		North float64 `toml:"north"`
 	} `toml:"domain"`
 	Surface struct {
-		LandCover    any `toml:"landcover"`
-		Elevation    any `toml:"elevation"`
-		CanopyHeight any `toml:"canopy_height"`
+		LandCover    any    `toml:"landcover"`
+		Classes      string `toml:"landcover_classes"`
+		Elevation    any    `toml:"elevation"`
+		CanopyHeight any    `toml:"canopy_height"`
 	} `toml:"surface"`
 	Sites []struct {
 		Name string   `toml:"name"`
@@ -200,7 +202,7 @@ func (l loader) domain() (err error) {
 	if _, _, err := place.New(l.Domain, l.Sites, place.RegionSettings{}, 0); err != nil {
 		return l.errorAt("sites", err)
 	}
-	return nil
+	return l.errorAt("regions", l.Regions.Validate())
 }
 
 func (l loader) surface() (err error) {
@@ -212,6 +214,9 @@ func (l loader) surface() (err error) {
 	if err != nil {
 		return err
 	}
+	if _, err := product.LegendOf(l.doc.Surface.Classes); err != nil {
+		return l.errorf("surface.landcover_classes", "surface.landcover_classes: %w", err)
+	}
 	if l.doc.Surface.LandCover == nil {
 		return nil
 	}
@@ -221,9 +226,9 @@ func (l loader) surface() (err error) {
 	case err == nil:
 		l.Surface.LandCover.Value = new(float64(class))
 	case strings.ContainsAny(name, "./"):
-		l.Surface.LandCover.Raster = l.absolute(name)
+		l.Surface.LandCover.Raster, l.Surface.LandCover.Classes = l.absolute(name), l.doc.Surface.Classes
 	default:
-		return l.errorf("surface.landcover", "surface.landcover: %w", err)
+		return l.errorf("surface.landcover", "surface.landcover: %w; for a folder of tiles write %q", err, name+"/")
 	}
 	return nil
 }

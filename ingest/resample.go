@@ -122,15 +122,22 @@ func (c *gatherCache) tiles(geo geometry) []func() (gather, error) {
 	return tiles
 }
 
-// aggregate reduces a raster of any resolution to a tile. Each cell is sampled on a square of points
-// about one pixel apart, and combine gets those of its samples that have a value.
+// aggregate reduces a raster of any resolution to a tile. combine gets each cell's samples.
 func aggregate(geo geometry, r windowReader, domain grid.Domain, tile int, dst []float32, combine func(samples []float32) float32) error {
+	buffer.Fill(dst, nan32)
+	return sampleCells(geo, r, domain, domain.Tile(tile), func(cell int, samples []float32) error {
+		dst[cell] = combine(samples)
+		return nil
+	})
+}
+
+// sampleCells samples each cell of a window on a square of points about one pixel apart, and visits
+// it with those of its samples that have a value, if any have.
+func sampleCells(geo geometry, r windowReader, domain grid.Domain, w grid.Window, visit func(cell int, samples []float32) error) error {
 	// Two at least, because a raster of the grid's own step may have its corners where cells have their centres.
 	const fewestPerSide, mostPerSide = 2, 50
 	pixelsPerSide := grid.StepDeg / geo.pixelDeg()
 	perSide := int(min(mostPerSide, max(fewestPerSide, math.Ceil(pixelsPerSide-0.01))))
-	w := domain.Tile(tile)
-	buffer.Fill(dst, nan32)
 	if !mayCover(geo, domain, w) {
 		return nil
 	}
@@ -161,8 +168,11 @@ func aggregate(geo geometry, r windowReader, domain grid.Domain, tile int, dst [
 					}
 				}
 			}
-			if len(samples) > 0 {
-				dst[at+col] = combine(samples)
+			if len(samples) == 0 {
+				continue
+			}
+			if err := visit(at+col, samples); err != nil {
+				return err
 			}
 		}
 	}
@@ -182,15 +192,23 @@ func mayCover(geo geometry, domain grid.Domain, w grid.Window) bool {
 	return false
 }
 
-// meanWithin averages the samples in a range, which leaves out fill codes that a file does not declare.
+// mean is a running one of the samples in a range, which leaves out fill codes that a file does not declare.
+type mean struct{ sum, count float64 }
+
+func (m *mean) add(samples []float32, low, high float64) {
+	for _, sample := range samples {
+		if v := float64(sample); v >= low-1e-6 && v <= high+1e-6 {
+			m.sum, m.count = m.sum+v, m.count+1
+		}
+	}
+}
+
+func (m *mean) value() float32 { return float32(m.sum / m.count) }
+
 func meanWithin(low, high float64) func([]float32) float32 {
 	return func(samples []float32) float32 {
-		var sum, count float64
-		for _, sample := range samples {
-			if v := float64(sample); v >= low-1e-6 && v <= high+1e-6 {
-				sum, count = sum+v, count+1
-			}
-		}
-		return float32(sum / count)
+		var m mean
+		m.add(samples, low, high)
+		return m.value()
 	}
 }

@@ -1,10 +1,10 @@
 package ingest
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"io/fs"
 	"runtime"
 	"slices"
 	"strings"
@@ -33,82 +33,149 @@ var surfaceVariables = [][]string{
 	CanopyHeight: {"canopy_height", "height"},
 }
 
-const igbpWater = 17
-
-// ReadSurface reduces a GeoTIFF or NetCDF raster to the working grid: the commonest class of a cell's
-// land, or the mean. It calls each, possibly from several goroutines, with every tile; NaN is unknown.
+// ReadSurface reduces a GeoTIFF or NetCDF raster, or a folder of them, to the working grid: the commonest class of a
+// cell's land, or the mean. It calls each, possibly from several goroutines, with every tile; NaN is unknown.
 func ReadSurface(ctx context.Context, path string, kind SurfaceKind, domain grid.Domain, each func(tile int, values []float32) error) error {
-	in := &input{}
-	defer in.close()
-	geo, newReader, err := in.openSurface(path, kind)
-	var strange, covered atomic.Int64
-	combine := []func([]float32) float32{
-		LandCover:    func(samples []float32) float32 { return commonestClass(samples, &strange) },
-		Elevation:    meanWithin(-450, 8900),
-		CanopyHeight: meanWithin(0, 100), // products use 101 and above as codes
-	}[kind]
-	if err == nil {
-		err = parallel.Each(ctx, domain.Tiles(), runtime.GOMAXPROCS(0), func(_, tile int) (err error) {
-			defer survive(&err)
-			reader := newReader()
-			defer reader.close()
-			values := make([]float32, domain.Tile(tile).Cells())
-			if err := aggregate(geo, reader, domain, tile, values, combine); err != nil {
-				return err
-			}
-			if class := strange.Load(); class != 0 {
-				return fmt.Errorf("it has class %d, but IGBP classes are whole numbers up to 17; use MODIS MCD12Q1 type 1, or reclassify it", class)
-			}
-			if slices.ContainsFunc(values, func(v float32) bool { return v == v }) {
-				covered.Add(1)
-			}
-			return each(tile, values)
-		})
-	}
-	if err == nil && covered.Load() == 0 {
-		err = fmt.Errorf("it has no usable value in the domain (%s)", domain)
-	}
-	if err != nil && !errors.As(err, new(*fs.PathError)) {
-		err = fmt.Errorf("%s: %w", path, err)
-	}
-	return err
+	return ReadSurfaceAs(ctx, path, kind, "", domain, each)
 }
 
-func (in *input) openSurface(path string, kind SurfaceKind) (_ geometry, _ func() windowReader, err error) {
+// ReadSurfaceAs is ReadSurface for land cover whose classes are known: "igbp", "worldcover", "copernicus" or "esri".
+// With "" they are those that a file's name or title claims, or else IGBP's.
+func ReadSurfaceAs(ctx context.Context, path string, kind SurfaceKind, classes string, domain grid.Domain, each func(tile int, values []float32) error) error {
+	legend, err := product.LegendOf(classes)
+	if err != nil {
+		return err
+	}
+	in := &input{}
+	defer in.close()
+	files, err := in.surfaceFiles(path, kind, domain)
+	if err != nil {
+		return err
+	}
+	r := &surfaceReduction{files: files, kind: kind, domain: domain, legend: legend}
+	tiles, err := r.run(ctx)
+	if strange, ok := errors.AsType[strangeClass](err); ok && legend == nil && strange.legend != product.IGBP {
+		// A map that was reclassified to IGBP's classes often keeps its name and title.
+		r = &surfaceReduction{files: files, kind: kind, domain: domain, legend: product.IGBP}
+		if asIGBP, igbpErr := r.run(ctx); igbpErr == nil {
+			tiles, err = asIGBP, nil
+		}
+	}
+	if err != nil {
+		return err
+	}
+	if r.metEsriLookalike.Load() && !r.metClassBeyondEsri.Load() {
+		return naming(path, errMayBeEsri)
+	}
+	if !slices.ContainsFunc(tiles, hasValue) {
+		return naming(path, fmt.Errorf("it has no usable value in the domain (%s)", domain))
+	}
+	return parallel.Each(ctx, len(tiles), runtime.GOMAXPROCS(0), func(_, tile int) error { return naming(path, each(tile, tiles[tile])) })
+}
+
+func hasValue(values []float32) bool {
+	return slices.ContainsFunc(values, func(v float32) bool { return v == v })
+}
+
+// surfaceReduction is one pass over the rasters.
+type surfaceReduction struct {
+	files  []surfaceFile
+	kind   SurfaceKind
+	domain grid.Domain
+	legend *product.Legend // nil for each file's own
+
+	metEsriLookalike, metClassBeyondEsri atomic.Bool
+}
+
+func (r *surfaceReduction) run(ctx context.Context) ([][]float32, error) {
+	tiles := make([][]float32, r.domain.Tiles())
+	err := parallel.Each(ctx, len(tiles), runtime.GOMAXPROCS(0), func(_, tile int) (err error) {
+		tiles[tile], err = r.tile(ctx, tile)
+		return err
+	})
+	return tiles, err
+}
+
+// tile pools the samples of all files, since their edges run through the middle of cells.
+func (r *surfaceReduction) tile(ctx context.Context, tile int) ([]float32, error) {
+	w := r.domain.Tile(tile)
+	classes, means := make([]classCounts, w.Cells()), make([]mean, w.Cells())
+	for _, f := range r.files {
+		legend := cmp.Or(r.legend, f.legend)
+		inDoubt := r.legend == nil && legend == product.IGBP && f.mayBeEsri
+		err := f.sample(r.kind, r.domain, tile, func(row, col int, samples []float32) error {
+			switch cell := (row-w.Row)*w.Cols + col - w.Col; r.kind {
+			case Elevation:
+				means[cell].add(samples, -450, 8900)
+			case CanopyHeight:
+				means[cell].add(samples, 0, 100) // products use 101 and above as codes
+			case LandCover:
+				if inDoubt {
+					r.metEsriLookalike.Store(true)
+				}
+				if inDoubt && hasClassAbove(samples, highestEsriClass) {
+					r.metClassBeyondEsri.Store(true)
+				}
+				return cmp.Or(countClasses(&classes[cell], samples, legend), ctx.Err())
+			}
+			return ctx.Err()
+		})
+		if err != nil {
+			return nil, naming(f.path, err)
+		}
+	}
+	values := make([]float32, w.Cells())
+	for cell := range values {
+		values[cell] = means[cell].value()
+		if r.kind == LandCover {
+			values[cell] = classes[cell].commonest()
+		}
+	}
+	return values, nil
+}
+
+// surfaceRaster is an open raster.
+type surfaceRaster struct {
+	geometry  geometry
+	newReader func() windowReader
+	title     string
+}
+
+func (in *input) openSurface(path string, kind SurfaceKind) (_ surfaceRaster, err error) {
 	defer survive(&err)
 	file, size, err := in.openFile(path)
 	if err != nil {
-		return nil, nil, err
+		return surfaceRaster{}, err
 	}
 	data, err := netcdf.Open(file, size)
 	if errors.Is(err, netcdf.ErrNotNetCDF) {
 		raster, err := geotiff.Open(path)
 		if err != nil {
-			return nil, nil, withoutPath(err, path)
+			return surfaceRaster{}, withoutPath(err, path)
 		}
 		in.cleanups = append(in.cleanups, func() { _ = raster.Close() })
-		return mapGrid{raster.Grid}, func() windowReader { return rasterReader{raster: raster, scale: 1} }, nil
+		return surfaceRaster{mapGrid{raster.Grid}, func() windowReader { return rasterReader{raster: raster, scale: 1} }, raster.Metadata["title"]}, nil
 	}
 	if err != nil {
-		return nil, nil, err
+		return surfaceRaster{}, err
 	}
 	c, err := surfaceCube(data, kind)
 	if err != nil {
-		return nil, nil, err
+		return surfaceRaster{}, err
 	}
 	geo, err := c.geometry(grid.StepDeg)
 	if err != nil {
-		return nil, nil, err
+		return surfaceRaster{}, err
 	}
 	sheets, err := c.sheets()
 	if err != nil || len(sheets) == 0 {
-		return nil, nil, errors.Join(errors.New("it holds no single map"), err)
+		return surfaceRaster{}, errors.Join(errors.New("it holds no single map"), err)
 	}
 	scaling, _, err := scalingOf(c)
 	if strings.Contains(c.attributes.Text("units"), "2") { // geopotential
 		scaling.scale, scaling.offset = scaling.scale/product.GravityMPerS2, scaling.offset/product.GravityMPerS2
 	}
-	return geo, func() windowReader { return &scaledReader{c.read(sheets[len(sheets)-1]), scaling} }, err
+	return surfaceRaster{geometry: geo, newReader: func() windowReader { return &scaledReader{c.read(sheets[len(sheets)-1]), scaling} }}, err
 }
 
 // surfaceCube picks a variable by its name, or else the file's only grid.
@@ -131,26 +198,4 @@ func surfaceCube(file *netcdf.File, kind SurfaceKind) (*cube, error) {
 		return nil, fmt.Errorf("it has the grids %q; keep one, or call it %s", grids, surfaceVariables[kind][0])
 	}
 	return only, nil
-}
-
-// commonestClass lets water win only a cell that has no land: the satellite's own mask decides what is land.
-func commonestClass(samples []float32, strange *atomic.Int64) float32 {
-	var counts [igbpWater + 1]int
-	for _, v := range samples {
-		switch class := int(v); {
-		case class == 0: // water in older MODIS collections
-			counts[igbpWater]++
-		case class > 0 && class <= igbpWater && float32(class) == v:
-			counts[class]++
-		case class > 0 && class < 254:
-			strange.Store(int64(class))
-		}
-	}
-	if most := slices.Max(counts[:igbpWater]); most > 0 {
-		return float32(slices.Index(counts[:], most))
-	}
-	if counts[igbpWater] > 0 {
-		return igbpWater
-	}
-	return nan32
 }

@@ -46,7 +46,7 @@ func (c *checkCmd) Run(a *app) error {
 	report("data folder "+cfg.Data, checkData(cfg))
 	for kind, property := range []config.Property{cfg.Surface.LandCover, cfg.Surface.Elevation, cfg.Surface.CanopyHeight} {
 		if property.Raster != "" {
-			report("raster "+property.Raster, badSetting(ingest.ReadSurface(a.ctx, property.Raster, ingest.SurfaceKind(kind), cfg.Domain, func(int, []float32) error { return nil })))
+			report("raster "+property.Raster, badSetting(ingest.ReadSurfaceAs(a.ctx, property.Raster, ingest.SurfaceKind(kind), property.Classes, cfg.Domain, func(int, []float32) error { return nil })))
 		}
 	}
 	places, warnings, err := cfg.Places(cfg.Domain)

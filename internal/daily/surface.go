@@ -32,6 +32,8 @@ type surfaceLayer struct {
 type surfaceHeader struct {
 	Source decoded.Source `json:"source"`
 	Digest uint64         `json:"digest"` // of the values, so that a copied raster is still the same one
+	// Classes is the setting that land cover was read with. Where it is absent the legend was never examined.
+	Classes *string `json:"classes,omitempty"`
 }
 
 // loadSurface reduces the rasters that the settings name, or takes the result of an earlier run.
@@ -50,7 +52,7 @@ func loadSurface(ctx context.Context, folder *store.Folder, settings config.Surf
 		if setting.Raster == "" {
 			continue
 		}
-		if err := l.load(ctx, folder, ingest.SurfaceKind(kind), setting.Raster); err != nil {
+		if err := l.load(ctx, folder, ingest.SurfaceKind(kind), setting); err != nil {
 			s.Close()
 			return nil, fmt.Errorf("surface.%s: %w", l.name, err)
 		}
@@ -58,14 +60,15 @@ func loadSurface(ctx context.Context, folder *store.Folder, settings config.Surf
 	return s, nil
 }
 
-func (l *surfaceLayer) load(ctx context.Context, folder *store.Folder, kind ingest.SurfaceKind, raster string) error {
-	source, err := ingest.Stat(raster)
+func (l *surfaceLayer) load(ctx context.Context, folder *store.Folder, kind ingest.SurfaceKind, setting config.Property) error {
+	source, err := ingest.StatSurface(setting.Raster)
 	if err != nil {
 		return err
 	}
 	path := datadir.Dir(folder.Path()).Surface(l.name)
 	l.raster, err = tilefile.Open(path, &l.header)
-	if err == nil && l.header.Source == source && l.whole(folder) {
+	sameClasses := kind != ingest.LandCover || (l.header.Classes != nil && *l.header.Classes == setting.Classes)
+	if err == nil && l.header.Source == source && sameClasses && l.whole(folder) {
 		return nil
 	}
 	l.raster.Close()
@@ -75,7 +78,7 @@ func (l *surfaceLayer) load(ctx context.Context, folder *store.Folder, kind inge
 	}
 	defer out.Discard()
 	var digest atomic.Uint64
-	err = ingest.ReadSurface(ctx, raster, kind, folder.Domain, func(tile int, values []float32) error {
+	err = ingest.ReadSurfaceAs(ctx, setting.Raster, kind, setting.Classes, folder.Domain, func(tile int, values []float32) error {
 		codes, hash := make([]int16, len(values)), fnv.New64a()
 		hashed := fmt.Append(nil, tile)
 		for i, v := range values {
@@ -92,7 +95,7 @@ func (l *surfaceLayer) load(ctx context.Context, folder *store.Folder, kind inge
 	if err != nil {
 		return err
 	}
-	if err := out.Commit(surfaceHeader{source, digest.Load()}, true); err != nil {
+	if err := out.Commit(surfaceHeader{source, digest.Load(), &setting.Classes}, true); err != nil {
 		return err
 	}
 	l.raster, err = tilefile.Open(path, &l.header)

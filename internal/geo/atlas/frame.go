@@ -8,6 +8,7 @@ import (
 
 	"github.com/paulmach/orb"
 	"github.com/paulmach/orb/planar"
+	"github.com/paulmach/orb/simplify"
 
 	"etd/internal/geo/grid"
 )
@@ -100,7 +101,8 @@ func Frame(shape orb.MultiPolygon) (domain grid.Domain, seenShare float64, err e
 // seenWithin samples the inside of a shape, which the edge of the view may cross between its corners.
 func seenWithin(shape orb.MultiPolygon) (seen orb.MultiPoint, share float64) {
 	const side = 80
-	box, parts := shape.Bound(), partsOf(shape)
+	box := shape.Bound()
+	parts := partsOf(simplify.DouglasPeucker((box.Top() - box.Bottom()) / side / 4).MultiPolygon(shape.Clone()))
 	var all, inView float64
 	for row := range side {
 		lat := box.Bottom() + (box.Top()-box.Bottom())*(float64(row)+0.5)/side

@@ -30,6 +30,7 @@ const (
 
 // Settings is the [fetch] table. A zero field takes its default.
 type Settings struct {
+	Auto         bool     `toml:"auto"`
 	URL          string   `toml:"url"` // of the folder that holds MSG, MSG-IODC and MTG
 	User         string   `toml:"user"`
 	PasswordFile string   `toml:"password_file"`

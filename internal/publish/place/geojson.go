@@ -43,7 +43,7 @@ func parseFeatures(data []byte) ([]feature, error) {
 	if start := bytes.TrimSpace(data); len(start) == 0 {
 		return nil, errors.New("the file is empty")
 	} else if start[0] != '{' {
-		return nil, fmt.Errorf("not GeoJSON, which starts with {; if it is a shapefile, GeoPackage, KML or zip file, %s", convertAdvice)
+		return nil, fmt.Errorf("neither a shapefile nor GeoJSON, which starts with {; if it is a GeoPackage or KML, %s", convertAdvice)
 	}
 	decoder := json.NewDecoder(bytes.NewReader(data))
 	decoder.UseNumber()
@@ -186,7 +186,7 @@ func (p *position) UnmarshalJSON(data []byte) error {
 
 // continuousRing closes a ring and centres it within -180 to 180 degrees. One that jumps at the
 // date line, or at Greenwich in 0-360 longitudes, would otherwise be drawn round the globe.
-func continuousRing(positions []position) orb.Ring {
+func continuousRing[P position | orb.Point](positions []P) orb.Ring {
 	ring := make(orb.Ring, len(positions), len(positions)+1)
 	turns := 0.0
 	for i, p := range positions {

@@ -30,10 +30,12 @@ type Site struct {
 	Lon  float64 `toml:"lon"`
 }
 
-// RegionSettings is the [regions] table of the settings. Without a File there are no regions.
+// RegionSettings is the [regions] table of the settings. Without a File or a Country there are no regions.
 type RegionSettings struct {
 	File         string `toml:"file"`
 	NameProperty string `toml:"name_property"`
+	Layer        string `toml:"layer"`   // of a zip file with several shapefiles
+	Country      string `toml:"country"` // in place of a File
 }
 
 // Place is a site, region or lattice cell. Kind and Name together are unique.
@@ -66,7 +68,7 @@ func New(domain grid.Domain, sites []Site, regions RegionSettings, latticeDeg fl
 	if err := set.addSites(sites); err != nil {
 		return nil, nil, err
 	}
-	if regions.File != "" {
+	if regions.File != "" || regions.Country != "" {
 		warnings, err = set.addRegions(regions)
 		if err != nil {
 			return nil, nil, err

@@ -326,7 +326,9 @@ func FuzzRegions(f *testing.F) {
 		f.Add([]byte(content))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
-		regions, _ := (&regionReader{domain: square}).read(data, "")
+		reader := regionReader{domain: square}
+		features, _ := reader.parse(data, RegionSettings{})
+		regions, _ := reader.regions(features, "")
 		for i, r := range regions {
 			outline(r.shape)
 			bad := func(r run) bool {

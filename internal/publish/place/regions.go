@@ -2,12 +2,10 @@ package place
 
 import (
 	"cmp"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"maps"
 	"math"
-	"os"
 	"slices"
 	"strconv"
 	"strings"
@@ -22,14 +20,18 @@ import (
 )
 
 func (s *Set) addRegions(settings RegionSettings) ([]string, error) {
-	raw, err := os.ReadFile(settings.File)
-	if err != nil {
-		return nil, fmt.Errorf("regions: %w", err)
-	}
 	reader := regionReader{domain: s.domain}
-	regions, err := reader.read(raw, settings.NameProperty)
+	features, err := reader.load(settings)
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", settings.File, err)
+		return nil, err
+	}
+	source := settings.File
+	if settings.Country != "" {
+		source, settings.NameProperty = "regions.country", ""
+	}
+	regions, err := reader.regions(features, settings.NameProperty)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", source, err)
 	}
 	for _, r := range regions {
 		lat, lon := r.area.centre(s.domain)
@@ -37,7 +39,7 @@ func (s *Set) addRegions(settings RegionSettings) ([]string, error) {
 		s.areas = append(s.areas, r.area)
 	}
 	for i, warning := range reader.warnings {
-		reader.warnings[i] = settings.File + ": " + warning
+		reader.warnings[i] = source + ": " + warning
 	}
 	return reader.warnings, nil
 }
@@ -51,6 +53,15 @@ type region struct {
 type regionReader struct {
 	domain   grid.Domain
 	warnings []string
+	// guessedAtLine is where GeoJSON first strays from UTF-8.
+	guessedAtLine int
+	fromShapefile bool
+}
+
+// box is the domain's outer edge.
+func (rr *regionReader) box() orb.Bound {
+	d := rr.domain
+	return orb.Bound{Min: orb.Point{d.Lon(0), d.Lat(d.Rows - 1)}, Max: orb.Point{d.Lon(d.Cols - 1), d.Lat(0)}}.Pad(grid.StepDeg / 2)
 }
 
 func (rr *regionReader) warnOf(what string, items []string) {
@@ -59,19 +70,9 @@ func (rr *regionReader) warnOf(what string, items []string) {
 	}
 }
 
-// read gives the regions that reach into the domain, in order of name.
-func (rr *regionReader) read(raw []byte, nameProperty string) ([]*region, error) {
-	data, guessedAtLine := text.Decode(raw)
-	features, err := parseFeatures(data)
-	if _, syntax := errors.AsType[*json.SyntaxError](err); syntax && guessedAtLine > 0 {
-		return nil, fmt.Errorf("line %d is not UTF-8; save the file as UTF-8", guessedAtLine)
-	} else if err != nil {
-		return nil, err
-	}
-	if !slices.ContainsFunc(features, func(f feature) bool { return len(f.shape) > 0 }) {
-		return nil, errors.New("it holds no polygons; regions are areas, and points belong under [[sites]]")
-	}
-	nameProperty, err = findNameProperty(features, nameProperty)
+// regions gives those that reach into the domain, in order of name.
+func (rr *regionReader) regions(features []feature, nameProperty string) ([]*region, error) {
+	nameProperty, err := findNameProperty(features, nameProperty)
 	if err != nil {
 		return nil, err
 	}
@@ -84,8 +85,12 @@ func (rr *regionReader) read(raw []byte, nameProperty string) ([]*region, error)
 		if err := influx.CheckName(r.name); err != nil {
 			return nil, fmt.Errorf("feature %d: the name %.80q %w; rename it", r.number, r.name, err)
 		}
-		if guessedAtLine > 0 && strings.ContainsFunc(r.name, func(c rune) bool { return c > unicode.MaxASCII }) {
-			return nil, fmt.Errorf("line %d is not UTF-8, so the name %q may be misread; save the file as UTF-8", guessedAtLine, r.name)
+		if rr.fromShapefile && strings.ContainsRune(r.name, unicode.ReplacementChar) {
+			return nil, fmt.Errorf("feature %d: the name %q is in an unknown code page; name that in a .cpg file beside the .shp, "+
+				"such as 1252 for French and Portuguese or 1256 for Arabic", r.number, r.name)
+		}
+		if rr.guessedAtLine > 0 && strings.ContainsFunc(r.name, func(c rune) bool { return c > unicode.MaxASCII }) {
+			return nil, fmt.Errorf("line %d is not UTF-8, so the name %q may be misread; save the file as UTF-8", rr.guessedAtLine, r.name)
 		}
 	}
 	slices.SortFunc(regions, func(a, b *region) int { return cmp.Compare(a.name, b.name) })
@@ -95,7 +100,9 @@ func (rr *regionReader) read(raw []byte, nameProperty string) ([]*region, error)
 // usualNames are the name properties of plain exports, Natural Earth, GADM, geoBoundaries and
 // OCHA's boundaries, the finest level first.
 var usualNames = []string{"name", "NAME_5", "NAME_4", "NAME_3", "NAME_2", "NAME_1", "NAME_0", "COUNTRY",
-	"shapeName", "ADM3_EN", "ADM2_EN", "ADM1_EN", "ADM0_EN", "ADMIN"}
+	"shapeName", "ADM3_EN", "ADM2_EN", "ADM1_EN", "ADM0_EN", "ADMIN",
+	"ADM3_FR", "ADM2_FR", "ADM1_FR", "ADM0_FR", "ADM3_PT", "ADM2_PT", "ADM1_PT", "ADM0_PT",
+	"adm3_name", "adm2_name", "adm1_name", "adm0_name"}
 
 func findNameProperty(features []feature, wanted string) (string, error) {
 	present := map[string]string{}
@@ -121,7 +128,7 @@ func findNameProperty(features []feature, wanted string) (string, error) {
 		}
 		return "", fmt.Errorf("its features have no properties; add %q, or leave name_property out to number them", wanted)
 	}
-	return "", fmt.Errorf("no feature has the property %q%s; set name_property to one of: %.400s",
+	return "", fmt.Errorf("no feature has the property %q%s; set name_property, or `etd init --name-property`, to one of: %.400s",
 		candidates[0], text.DidYouMean(candidates[0], keys), strings.Join(keys, ", "))
 }
 
@@ -154,8 +161,7 @@ const maxOutlineCells = 20e6
 
 // locate keeps the regions that reach into the domain.
 func (rr *regionReader) locate(all []*region) (inside []*region, err error) {
-	d := rr.domain
-	box := orb.Bound{Min: orb.Point{d.Lon(0), d.Lat(d.Rows - 1)}, Max: orb.Point{d.Lon(d.Cols - 1), d.Lat(0)}}.Pad(grid.StepDeg / 2)
+	d, box := rr.domain, rr.box()
 	swappedBox := orb.Bound{Min: orb.Point{box.Min[1], box.Min[0]}, Max: orb.Point{box.Max[1], box.Max[0]}}
 	var outside, partly, nameless []string
 	cells, swapped := 0.0, false
