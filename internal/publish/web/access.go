@@ -14,15 +14,16 @@ import (
 	"etd/internal/base/secret"
 )
 
-// Access is who may use the server, and under which path. The zero value lets anyone in at the root.
+// Access is who may use the server, under which path, and whether they see borders. The zero value lets anyone in at the root.
 type Access struct {
 	prefix, user    string
 	token, password secret.Value
+	hideBorders     bool
 }
 
 // LoadAccess reads the secrets that the settings name.
 func LoadAccess(settings config.Web) (a Access, err error) {
-	a = Access{prefix: settings.Prefix, user: settings.User}
+	a = Access{prefix: settings.Prefix, user: settings.User, hideBorders: settings.HideBorders}
 	a.token, err = secret.Load(settings.TokenFile, "ETD_WEB_TOKEN")
 	if err != nil {
 		return Access{}, fmt.Errorf("web.token_file: %w", err)

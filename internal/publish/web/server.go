@@ -8,6 +8,7 @@ import (
 	"net"
 	"net/http"
 	"runtime"
+	"sync"
 	"time"
 
 	"golang.org/x/net/netutil"
@@ -43,9 +44,10 @@ const (
 )
 
 type server struct {
-	backend Backend
-	log     *slog.Logger
-	tiles   tileCache
+	backend      Backend
+	log          *slog.Logger
+	tiles        tileCache
+	outlinesJSON func() ([]byte, error)
 	// inFlight counts the requests being answered, and readers those that are reading the archive.
 	inFlight, readers *semaphore.Weighted
 }
@@ -83,6 +85,7 @@ func (s *server) endpoints() map[string]endpoint {
 		"/api/v1/days/{date}":                  s.day,
 		"/api/v1/days/{date}/places":           s.summaries,
 		"/api/v1/places":                       s.places,
+		"/api/v1/outlines":                     s.outlines,
 		"/api/v1/series":                       s.series,
 		"/api/v1/curve":                        s.curve,
 		"/api/v1/arrivals":                     s.arrivals,
@@ -93,7 +96,8 @@ func (s *server) endpoints() map[string]endpoint {
 func newHandler(backend Backend, access Access, log *slog.Logger) http.Handler {
 	s := &server{
 		backend: backend, log: log,
-		inFlight: semaphore.NewWeighted(maxInFlight), readers: semaphore.NewWeighted(int64(max(1, runtime.GOMAXPROCS(0)/2))),
+		outlinesJSON: sync.OnceValues(func() ([]byte, error) { return outlinesAround(backend.Book().Archive.Domain, access.hideBorders) }),
+		inFlight:     semaphore.NewWeighted(maxInFlight), readers: semaphore.NewWeighted(int64(max(1, runtime.GOMAXPROCS(0)/2))),
 	}
 	guarded := http.NewServeMux()
 	for path, answer := range s.endpoints() {

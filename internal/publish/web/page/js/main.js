@@ -8,7 +8,7 @@ import { byId } from "./dom.js";
 import { notify, showHealth, showProvenance, showPulse } from "./health.js";
 import { showLegend, showVariables } from "./legend.js";
 import { MapView } from "./map.js";
-import { cellAt, readPlaces } from "./places.js";
+import { cellAt, readOutlines, readPlaces } from "./places.js";
 import { showSituation } from "./situation.js";
 import { nearestDate, showTimeline } from "./timeline.js";
 import { readView, samePlace, writeView } from "./view.js";
@@ -17,7 +17,7 @@ const POLL_MS = 30e3;
 const IMPATIENT_POLL_MS = 5e3; // while there is no day, or no answer
 
 const view = readView();
-let map, status, archive, day, summaries;
+let map, status, archive, day, summaries, outlines;
 let places = [];
 let edition; // changes when any daily file may have
 
@@ -91,6 +91,8 @@ async function loadArchive() {
     pick,
     fail: (failed) => notify("tiles", failed && "Part of the map could not be loaded, and is blank."),
   });
+  // The day does not wait for these. If they fail, they are asked for again with the next one.
+  outlines ??= get("outlines").then((answer) => map.setOutlines(readOutlines(answer)), () => (outlines = null));
 }
 
 async function poll() {

@@ -4,7 +4,7 @@ import { Camera, fromWorld, toWorld } from "./camera.js";
 import { byId } from "./dom.js";
 import { position } from "./format.js";
 import { listenForGestures } from "./gestures.js";
-import { drawGround, drawPlaces } from "./overlay.js";
+import { drawGround, drawOutlines, drawPlaces } from "./overlay.js";
 import { cellAt, regionAt } from "./places.js";
 import { Tiles } from "./tiles.js";
 
@@ -15,6 +15,7 @@ export class MapView {
   #camera;
   #on;
   #places = [];
+  #outlines = {};
   #chosen = null;
   #targets = [];
   #fitted;
@@ -50,6 +51,11 @@ export class MapView {
 
   setPlaces(places, chosen) {
     [this.#places, this.#chosen] = [places, chosen];
+    this.#redraw();
+  }
+
+  setOutlines(outlines) {
+    this.#outlines = outlines;
     this.#redraw();
   }
 
@@ -117,6 +123,7 @@ export class MapView {
     this.#node.setAttribute("aria-busy", this.#holding);
     this.#on.fail(failed);
     const over = this.#blank(".over");
+    drawOutlines(over, this.#camera, this.#outlines);
     drawGround(this.#blank(".under"), over, this.#camera);
     this.#targets = drawPlaces(over, this.#camera, this.#places, this.#chosen, this.#archive.cell_degrees);
   }

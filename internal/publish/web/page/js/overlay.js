@@ -1,4 +1,4 @@
-// Draws what lies under and over the raster: the surround, graticule, outlines, sites, names and the chosen place.
+// Draws what lies under and over the raster: the surround, graticule, coasts, borders, regions, sites, names and the chosen place.
 
 import { latitude, longitude, multiples, roundStep } from "./format.js";
 import { samePlace } from "./view.js";
@@ -54,6 +54,16 @@ function strokeWithHalo(context, width, colour, halo) {
   for (const [lineWidth, strokeStyle] of [[width * 2.2, halo], [width, colour]]) {
     Object.assign(context, { lineWidth, strokeStyle }).stroke();
   }
+}
+
+export function drawOutlines(context, camera, { coast = [], border = [] }) {
+  traceOutlines(context, camera, coast);
+  Object.assign(context, { lineJoin: "round", lineWidth: 0.8, strokeStyle: "#46566ac0" }).stroke();
+  traceOutlines(context, camera, border);
+  Object.assign(context, { lineWidth: 2.2, strokeStyle: "#ffffff78" }).stroke();
+  context.setLineDash([5, 3]);
+  Object.assign(context, { lineWidth: 1, strokeStyle: "#46566a" }).stroke();
+  context.setLineDash([]);
 }
 
 // Returns the boxes in which a click means a place rather than a cell.

@@ -1,17 +1,27 @@
-// The sites and regions, in world coordinates.
+// The sites, regions, coasts and borders, in world coordinates.
 
 import { toWorld } from "./camera.js";
 
+function boxAround(points) {
+  const box = { left: 1, top: 1, right: 0, bottom: 0 };
+  for (const [x, y] of points) {
+    [box.left, box.right, box.top, box.bottom] = [Math.min(box.left, x), Math.max(box.right, x), Math.min(box.top, y), Math.max(box.bottom, y)];
+  }
+  return box;
+}
+
+function traced(lines) {
+  const rings = lines.map((line) => line.map(([lon, lat]) => toWorld(lat, lon)));
+  return { rings, box: boxAround(rings.flat()) };
+}
+
 export function readPlaces(geojson) {
-  return geojson.features.map(({ properties, geometry }) => {
-    const polygons = geometry.type === "MultiPolygon" ? geometry.coordinates : [];
-    const rings = polygons.flat().map((ring) => ring.map(([lon, lat]) => toWorld(lat, lon)));
-    const box = { left: 1, top: 1, right: 0, bottom: 0 };
-    for (const [x, y] of rings.flat()) {
-      [box.left, box.right, box.top, box.bottom] = [Math.min(box.left, x), Math.max(box.right, x), Math.min(box.top, y), Math.max(box.bottom, y)];
-    }
-    return { ...properties, rings, box };
-  });
+  return geojson.features.map(({ properties, geometry }) => ({ ...properties, ...traced(geometry.type === "MultiPolygon" ? geometry.coordinates.flat() : []) }));
+}
+
+// Gives the lines of each kind: coast, and border unless the settings hide them.
+export function readOutlines(geojson) {
+  return Object.fromEntries(geojson.features.map(({ properties, geometry }) => [properties.kind, geometry.coordinates.map((line) => traced([line]))]));
 }
 
 function contains({ rings, box }, x, y) {
