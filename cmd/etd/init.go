@@ -41,8 +41,8 @@ func (c initCmd) Run(a *app) error {
 	if err != nil {
 		return usageError{err}
 	}
-	main, far := atlas.WithoutFarIslands(shape)
-	domain, seenShare, err := atlas.Frame(main)
+	mainland, far := atlas.WithoutFarIslands(shape)
+	domain, seenShare, err := atlas.Frame(mainland)
 	if err != nil {
 		return usagef("%s %w", start.Name, err)
 	}
@@ -52,7 +52,7 @@ func (c initCmd) Run(a *app) error {
 		start.Notes = append(start.Notes, fmt.Sprintf("Far islands are left out, the largest at latitude %.1f, longitude %.1f. Widen [domain] to take them in.", at.Lat(), at.Lon()))
 	}
 	if seenShare < 0.995 {
-		start.Notes = append(start.Notes, fmt.Sprintf("The satellites see only about %.0f%% of %s well. The domain is cut to that part, and the rest has poor values or none.", 100*seenShare, start.Name))
+		start.Notes = append(start.Notes, fmt.Sprintf("The satellites see only about %.0f%% of %s well. The domain is cut to that part, and the rest has poor values or none.", max(1, 100*seenShare), start.Name))
 	}
 	// What would stop `etd run` is better said now.
 	places, warnings, err := place.New(domain, nil, start.Regions, 0)

@@ -102,7 +102,7 @@ func (rr *regionReader) regions(features []feature, nameProperty string) ([]*reg
 var usualNames = []string{"name", "NAME_5", "NAME_4", "NAME_3", "NAME_2", "NAME_1", "NAME_0", "COUNTRY",
 	"shapeName", "ADM3_EN", "ADM2_EN", "ADM1_EN", "ADM0_EN", "ADMIN",
 	"ADM3_FR", "ADM2_FR", "ADM1_FR", "ADM0_FR", "ADM3_PT", "ADM2_PT", "ADM1_PT", "ADM0_PT",
-	"adm3_name", "adm2_name", "adm1_name", "adm0_name"}
+	"adm3_name", "adm2_name", "adm1_name", "adm0_name", "admin3Name", "admin2Name", "admin1Name", "admin0Name"}
 
 func findNameProperty(features []feature, wanted string) (string, error) {
 	present := map[string]string{}
