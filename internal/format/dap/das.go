@@ -51,7 +51,11 @@ func (s *scanner) container(all Attributes, name string, depth int) {
 	for s.err == nil && !s.take("}") {
 		word := s.next()
 		if s.take("{") {
-			s.container(all, strings.TrimPrefix(name+"."+unescaped(word), "."), depth+1)
+			inner := strings.TrimPrefix(name+"."+unescaped(word), ".")
+			if all[inner] == nil {
+				all[inner] = []Attribute{} // a variable without attributes is still there
+			}
+			s.container(all, inner, depth+1)
 			continue
 		}
 		all[name] = append(all[name], s.attribute(word))
