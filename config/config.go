@@ -68,6 +68,14 @@ type Property struct {
 	Classes string // the legend of a land-cover raster; "" to tell it from the file
 }
 
+// IsSet reports whether the settings give the property.
+func (p Property) IsSet() bool { return p.Value != nil || p.Raster != "" }
+
+// FetchesSurface reports whether land cover or elevation is to be downloaded.
+func (c *Config) FetchesSurface() bool {
+	return c.Fetch.Auto && c.Fetch.Surface.Source != "none" && (!c.Surface.LandCover.IsSet() || !c.Surface.Elevation.IsSet())
+}
+
 // Schedule says when days are closed.
 type Schedule struct {
 	Close string        // cron expression, in UTC

@@ -319,9 +319,13 @@ func (l loader) services() error {
 	l.Fetch.Folder = cmp.Or(l.Fetch.Folder, l.Drop[0])
 	for _, path := range []*string{
 		&l.Regions.File, &l.Influx.TokenFile, &l.Influx.CAFile, &l.Alerts.AlertmanagerFile, &l.Alerts.WebhookFile, &l.Alerts.CAFile,
-		&l.Fetch.PasswordFile, &l.Fetch.CAFile, &l.Fetch.Folder, &l.Web.TokenFile, &l.Web.PasswordFile,
+		&l.Fetch.PasswordFile, &l.Fetch.CAFile, &l.Fetch.Folder, &l.Fetch.Weather.TokenFile, &l.Web.TokenFile, &l.Web.PasswordFile,
 	} {
 		*path = l.absolute(*path)
+	}
+	watched := func(dir string) bool { return strings.HasPrefix(l.Fetch.Folder+"/", dir+"/") }
+	if l.Fetch.Auto && !slices.ContainsFunc(l.Drop, watched) {
+		return l.errorf("fetch.folder", "fetch.folder must lie in a drop folder, or what is fetched would never be read")
 	}
 	return cmp.Or(l.errorAt("influx", l.Influx.Validate()), l.errorAt("fetch", l.Fetch.Validate()))
 }

@@ -135,7 +135,7 @@ def vineyard_without_summer_rain(etd: str, sites: list) -> dict:
 def markdown(table: pd.DataFrame) -> str:
     def cell(key, v):
         return "" if np.isnan(v) else f"{v:.0f}" if key.endswith("days") else f"{v:+.2f}" if key.endswith("bias") else f"{v:.2f}"
-    rows = [[str(table.index.name), *table.columns], ["---"] * (1 + table.shape[1])]
+    rows = [[table.index.name or "", *table.columns], ["---"] * (1 + table.shape[1])]
     rows += [[str(name), *(cell(key, v) for key, v in row.items())] for name, row in table.iterrows()]
     return "".join("| " + " | ".join(row) + " |\n" for row in rows)
 

@@ -188,7 +188,7 @@ func (d *Daemon) dueDays() (due []catalog.OpenDay, urgency rank, waiting bool) {
 		t := touched[day.Date]
 		quiet, timing := time.Since(t.at), d.timing(day.Date)
 		switch {
-		case quiet < min(d.cfg.Schedule.Quiet, d.cfg.Watch.Settle+time.Second) && t.live:
+		case quiet < min(d.cfg.Schedule.Quiet, d.cfg.Watch.Settle+time.Second) && t.live, d.supply != nil && d.supply.Busy(day.Date):
 			waiting = true
 			continue
 		case timing.Overdue() && (quiet >= d.cfg.Schedule.Quiet || !t.live), timing.Whole():

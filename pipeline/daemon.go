@@ -3,6 +3,7 @@ package pipeline
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"log/slog"
 	"reflect"
@@ -18,6 +19,7 @@ import (
 	"etd/internal/base/parallel"
 	"etd/internal/input/decoded"
 	"etd/internal/input/fetch"
+	"etd/internal/input/fetch/supply"
 	"etd/internal/publish/status"
 	"etd/internal/publish/summary"
 	"etd/store"
@@ -31,6 +33,7 @@ type Daemon struct {
 	*pipeline
 	watcher *ingest.Watcher
 	fetcher *fetch.Fetcher // nil unless fetching is scheduled
+	supply  *supply.Supply // nil unless it is automatic
 	// Temperatures have a reader of their own, so that nothing slow comes between a slot and its point.
 	temperatures, others *reader
 	closer               closer
@@ -43,11 +46,15 @@ func NewDaemon(ctx context.Context, cfg *config.Config, log *slog.Logger, clock 
 	d := &Daemon{temperatures: newReader(), others: newReader()}
 	d.closer.wake, d.closer.touched = make(chan struct{}, 1), map[calendar.Date]touch{}
 	var err error
-	if cfg.Fetch.Schedule != "" {
+	var sources *fetch.Auto
+	switch {
+	case cfg.Fetch.Auto:
+		sources, err = fetch.NewAuto(cfg.Fetch, cfg.Domain, cmp.Or(log, slog.Default()))
+	case cfg.Fetch.Schedule != "":
 		d.fetcher, err = fetch.New(cfg.Fetch)
-		if err != nil {
-			return nil, &config.Error{Cause: err}
-		}
+	}
+	if err != nil {
+		return nil, &config.Error{Cause: err}
 	}
 	d.pipeline, err = open(ctx, cfg, log, false)
 	if err != nil {
@@ -56,6 +63,11 @@ func NewDaemon(ctx context.Context, cfg *config.Config, log *slog.Logger, clock 
 	d.live = true
 	if clock != nil {
 		d.now = clock
+	}
+	if sources != nil {
+		if err := d.openSupply(sources); err != nil {
+			return nil, errors.Join(err, d.close())
+		}
 	}
 	d.watcher = &ingest.Watcher{
 		Drop: cfg.Drop, Data: cfg.Data, Settle: cfg.Watch.Settle, Rescan: cfg.Watch.Rescan, NoEvents: !cfg.Watch.Events,
@@ -84,7 +96,7 @@ func (d *Daemon) Run(ctx context.Context) {
 	schedule.Schedule(closing, cron.FuncJob(func() { nudge(d.closer.wake) }))
 	if d.fetcher != nil {
 		fetching, _ := d.cfg.Fetch.Cron()
-		schedule.Schedule(fetching, cron.FuncJob(func() { d.fetch(ctx) }))
+		schedule.Schedule(fetching, cron.FuncJob(func() { d.mirror(ctx) }))
 	}
 	loops := []func(context.Context){
 		d.watcher.Run, d.closeLoop, d.reportLoop, d.alerts.Run,
@@ -94,6 +106,9 @@ func (d *Daemon) Run(ctx context.Context) {
 	}
 	if d.sender != nil {
 		loops = append(loops, d.sender.run, d.healthLoop)
+	}
+	if d.supply != nil {
+		loops = append(loops, d.supply.Run)
 	}
 	d.evaluateLastDay()
 	var group sync.WaitGroup
@@ -117,17 +132,6 @@ func runCron(ctx context.Context, schedule *cron.Cron) {
 		}
 		previous = now
 	})
-}
-
-func (d *Daemon) fetch(ctx context.Context) {
-	report, err := d.fetcher.Recent(ctx, nil)
-	if ctx.Err() != nil {
-		return
-	}
-	d.closer.report(d.log, "fetching", err)
-	if report.Fetched > 0 {
-		d.log.Info("fetched", "files", report)
-	}
 }
 
 func (d *Daemon) evaluateLastDay() {

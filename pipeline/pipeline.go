@@ -106,7 +106,11 @@ func open(ctx context.Context, cfg *config.Config, log *slog.Logger, shard bool)
 		return nil, err
 	}
 	p.book.Store(book)
-	p.daily, err = daily.NewRunner(ctx, p.folder, cfg, p.beat)
+	withSurface, err := p.withSurface(ctx)
+	if err != nil {
+		return nil, err
+	}
+	p.daily, err = daily.NewRunner(ctx, p.folder, withSurface, p.beat)
 	if err != nil {
 		return nil, err
 	}

@@ -33,6 +33,9 @@ func (d *Daemon) reportLoop(ctx context.Context) {
 		}
 		d.freshen(&s)
 		s.Running, s.Idle, s.Problem = true, idle, d.closer.problem()
+		if d.supply != nil {
+			s.Fetch = new(d.supply.Progress())
+		}
 		d.latest.Store(&s)
 		d.reported.Store(monotonic())
 		saved.Updated = s.Updated
@@ -52,7 +55,7 @@ func (d *Daemon) watchInputs() {
 	for _, q := range essential {
 		times[string(q)] = time.Time{}
 		if newest[q] != 0 {
-			times[string(q)] = time.Unix(newest[q], 0).UTC()
+			times[string(q)] = d.freshAt(q, newest[q])
 		}
 	}
 	d.closer.report(d.log, "watching the age of the input", d.alerts.Inputs(d.now(), times))
@@ -93,7 +96,7 @@ func healthPoints(s *status.Status, now time.Time) []influx.Point {
 	for _, in := range s.Inputs {
 		points = append(points, influx.Point{
 			Measurement: "etd_input", Tags: map[string]string{"product": in.Product}, Time: now,
-			Fields: map[string]float64{"age_seconds": now.Sub(in.Newest).Seconds(), "missing_slots": float64(in.MissingSlots)},
+			Fields: map[string]float64{"age_seconds": in.Age(now).Seconds(), "missing_slots": float64(in.MissingSlots)},
 		})
 	}
 	return points

@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"cmp"
 	"errors"
 	"io/fs"
 	"maps"
@@ -73,9 +74,9 @@ func (p *pipeline) snapshot() *status.Status {
 	from := newestImage - int64(gapWindow.Seconds())
 	recent := p.catalog.Pieces(decoded.OfADay, decoded.Stamp{Time: from}.Date()-1, decoded.Stamp{Time: newestImage}.Date())
 	for _, q := range slices.Sorted(maps.Keys(newest)) {
-		in := status.Input{Product: string(q), Newest: time.Unix(newest[q], 0).UTC()}
+		in := status.Input{Product: string(q), Newest: time.Unix(newest[q], 0).UTC(), FreshAt: p.freshAt(q, newest[q])}
 		if slices.Contains(essential, q) {
-			in.Gaps, in.MissingSlots = gaps(slotTimes(recent, q), from)
+			in.Gaps, in.MissingSlots = gaps(slotTimes(recent, q), from, func(slot int64) bool { return p.needless(q, slot) })
 		}
 		s.Inputs = append(s.Inputs, in)
 	}
@@ -118,13 +119,46 @@ func (p *pipeline) rejected() (latest []catalog.Rejection, total int) {
 	return latest, total - len(gone)
 }
 
-// gaps finds the slots that are missing between times, from a time on.
-func gaps(times []int64, from int64) (gaps []status.Gap, missing int) {
-	step := stepOf(times)
+// needless reports whether a slot can change no value. Such slots are not fetched, and are never missed.
+func (p *pipeline) needless(q product.Quantity, slot int64) bool {
+	return q == product.Shortwave && decoded.Dark(p.cfg.Domain, slot)
+}
+
+// freshAt is the time up to which a quantity lacks nothing since its newest slot.
+func (p *pipeline) freshAt(q product.Quantity, newest int64) time.Time {
+	for newest+longestStep <= p.now().Unix() && p.needless(q, newest+longestStep) {
+		newest += longestStep
+	}
+	return time.Unix(newest, 0).UTC()
+}
+
+// gaps finds the slots that are missing between times, from a time on. Each date has its own step, since
+// hourly history may lead up to the live days.
+func gaps(times []int64, from int64, needless func(slot int64) bool) (gaps []status.Gap, missing int) {
+	const day = 86400
+	byDate := map[int64][]int64{}
+	for _, t := range times {
+		byDate[t/day] = append(byDate[t/day], t)
+	}
+	steps := map[int64]int64{}
+	for date, times := range byDate {
+		steps[date] = stepOf(times)
+		if len(times) < 4 {
+			delete(steps, date)
+		}
+	}
+	usual := stepOf(times)
 	for i := 1; i < len(times); i++ {
-		if first, last := times[i-1]+step, times[i]-step; first <= last && last >= from {
-			gaps = append(gaps, status.Gap{First: time.Unix(first, 0).UTC(), Last: time.Unix(last, 0).UTC()})
-			missing += int((last-first)/step) + 1
+		step := cmp.Or(max(steps[times[i-1]/day], steps[times[i]/day]), usual)
+		var gap status.Gap
+		for slot := times[i-1] + step; slot <= times[i]-step && times[i]-step >= from; slot += step {
+			if !needless(slot) {
+				gap.Last, missing = time.Unix(slot, 0).UTC(), missing+1
+				gap.First = cmp.Or(gap.First, gap.Last)
+			}
+		}
+		if !gap.First.IsZero() {
+			gaps = append(gaps, gap)
 		}
 	}
 	return gaps[max(0, len(gaps)-mostGaps):], missing
@@ -148,9 +182,13 @@ func (d *Daemon) Arrivals(date calendar.Date) (all []status.Arrivals) {
 		a := status.Arrivals{Product: string(q), StepMinutes: int(step / 60), Slots: make([]status.Arrival, 86400/step)}
 		at := func(s decoded.Stamp) *status.Arrival { return &a.Slots[(s.Time-date.Time().Unix())/step] }
 		for i := range a.Slots {
-			a.Slots[i] = status.Missing
-			if d.now().Sub(date.Time().Add(time.Duration(int64(i)*step)*time.Second)) < patience {
+			switch slot := date.Time().Unix() + int64(i)*step; {
+			case d.now().Sub(time.Unix(slot, 0)) < patience:
 				a.Slots[i] = status.Due
+			case d.needless(q, slot):
+				a.Slots[i] = status.OnTime // there was nothing to wait for
+			default:
+				a.Slots[i] = status.Missing
 			}
 		}
 		for _, r := range rejections {

@@ -41,6 +41,9 @@ func (p *pipeline) complete(date calendar.Date) bool {
 	for _, q := range essential {
 		times := slotTimes(pieces, q)
 		step, reached := stepOf(times), begin
+		if q == product.Shortwave {
+			times = decoded.WithDark(p.cfg.Domain, times, begin, end+step, step)
+		}
 		for _, t := range times {
 			if t-reached <= step {
 				reached = max(reached, t)

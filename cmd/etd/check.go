@@ -7,19 +7,24 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
+	"time"
 
 	"golang.org/x/sys/unix"
 
 	"etd/config"
 	"etd/ingest"
 	"etd/internal/input/fetch"
+	"etd/internal/input/fetch/source"
+	"etd/internal/input/fetch/supply"
+	"etd/internal/input/fetch/surface"
 	"etd/internal/publish/influx"
 	"etd/internal/publish/web"
 	"etd/store"
 )
 
 func init() {
-	register[checkCmd]("check", "Test the settings, the files and folders that they name, and InfluxDB.")
+	register[checkCmd]("check", "Test the settings, the files and folders that they name, InfluxDB, and what is fetched.")
 }
 
 type checkCmd struct{ settingsFlag }
@@ -41,6 +46,10 @@ func (c *checkCmd) Run(a *app) error {
 	}
 	report(fmt.Sprintf("settings: %d x %d cells, %s", cfg.Domain.Rows, cfg.Domain.Cols, cfg.Domain), nil)
 	for _, dir := range cfg.Drop {
+		_, err := os.Stat(dir)
+		if cfg.Fetch.Auto && errors.Is(err, fs.ErrNotExist) && strings.HasPrefix(cfg.Fetch.Folder+"/", dir+"/") {
+			continue // the daemon makes it
+		}
 		report("drop folder "+dir, checkDrop(dir))
 	}
 	report("data folder "+cfg.Data, checkData(cfg))
@@ -56,7 +65,9 @@ func (c *checkCmd) Run(a *app) error {
 		report("places", err)
 	}
 	report("alerts", badSetting(cfg.Alerts.CheckFiles()))
-	if cfg.Fetch.User != "" || cfg.Fetch.Schedule != "" {
+	if cfg.Fetch.Auto {
+		a.checkSources(cfg, report)
+	} else if cfg.Fetch.User != "" || cfg.Fetch.Schedule != "" {
 		_, err := fetch.New(cfg.Fetch)
 		report("fetch (the server was not contacted)", badSetting(err))
 	}
@@ -71,6 +82,38 @@ func (c *checkCmd) Run(a *app) error {
 		a.log.Warn(warning)
 	}
 	return errors.Join(failures...)
+}
+
+// checkSources asks each source for one small thing.
+func (a *app) checkSources(cfg *config.Config, report func(what string, err error)) {
+	auto, err := fetch.NewAuto(cfg.Fetch, cfg.Domain, a.log)
+	if err != nil {
+		report("fetch", badSetting(err))
+		return
+	}
+	defer auto.Client.CloseIdle()
+	tell := func(name, got string, err error) {
+		if err != nil {
+			report(name, fmt.Errorf("%s: %w", name, err))
+		} else {
+			report(name+": "+got, nil)
+		}
+	}
+	var refused source.Source
+	for _, src := range auto.Sources {
+		if refused != nil && supply.SameLogin(src, refused) {
+			continue // more tries could lock the account
+		}
+		got, err := src.Probe(a.ctx, time.Now())
+		tell(src.Name(), got, err)
+		if supply.LoginRefused(err) {
+			refused = src
+		}
+	}
+	if cfg.FetchesSurface() {
+		got, err := surface.Probe(a.ctx, auto.Client, cfg.Fetch.Surface, cfg.Domain)
+		tell("land cover and elevation", got, err)
+	}
 }
 
 func badSetting(err error) error {

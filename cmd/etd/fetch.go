@@ -1,9 +1,11 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"time"
 
+	"etd/config"
 	"etd/internal/base/calendar"
 	"etd/internal/input/decoded"
 	"etd/internal/input/fetch"
@@ -11,7 +13,7 @@ import (
 )
 
 func init() {
-	register[fetchCmd]("fetch", "Download from the LSA SAF data server into the drop folder.")
+	register[fetchCmd]("fetch", "Download input into the drop folder.")
 }
 
 type fetchCmd struct {
@@ -30,6 +32,9 @@ func (c *fetchCmd) Run(a *app) error {
 	}
 	if c.Hours != 0 {
 		cfg.Fetch.Hours = c.Hours
+	}
+	if cfg.Fetch.Auto {
+		return c.runAuto(a, cfg)
 	}
 	fetcher, err := fetch.New(cfg.Fetch)
 	if err != nil {
@@ -61,4 +66,27 @@ func (c *fetchCmd) Run(a *app) error {
 		a.log.Warn("the server has none of some products for these days; list another version in fetch.products, such as MDAL for MDALv2", "products", lacking)
 	}
 	return nil
+}
+
+// runAuto fetches the domain's files of some days, with the day on each side that they spill into.
+func (c *fetchCmd) runAuto(a *app, cfg *config.Config) error {
+	auto, err := fetch.NewAuto(cfg.Fetch, cfg.Domain, a.log)
+	if err != nil {
+		return usagef("%s: %w", cfg.Path, err)
+	}
+	const defaultHours = 48
+	today := calendar.Of(time.Now())
+	first, last := calendar.Of(time.Now().Add(-time.Duration(cmp.Or(cfg.Fetch.Hours, defaultHours))*time.Hour)), today
+	if c.From != nil {
+		first, last = c.days()
+		first, last = first-1, min(last, today)+1
+	}
+	show, end := a.progress()
+	report, err := auto.Run(a.ctx, first, last, func(done, total int) { show("fetching days", done, total) })
+	end()
+	a.log.Info("fetch done", "files", report)
+	if err == nil && report.Fetched+report.Present == 0 {
+		return errors.New("the servers have no file for these days; check the dates, and run `etd check`")
+	}
+	return err
 }

@@ -30,6 +30,12 @@ func (d Dir) Catalog() string { return d.path("catalog.db") }
 // Forgotten lists the input files that the user has withdrawn.
 func (d Dir) Forgotten() string { return d.path("forgotten.json") }
 
+// Fetched lists the days that need not be downloaded again.
+func (d Dir) Fetched() string { return d.path("fetched.jsonl") }
+
+// FetchedSurface is the folder of the land cover and elevation that were downloaded.
+func (d Dir) FetchedSurface() string { return d.path("surface", "fetched") }
+
 // Alerts holds what is firing, and the notices not yet delivered.
 func (d Dir) Alerts() string { return d.path("alerts.json") }
 

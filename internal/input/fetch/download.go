@@ -25,11 +25,6 @@ const (
 	listingTimeout  = time.Minute
 )
 
-var errAbsent = remote.ErrAbsent
-
-// failure is the loss of one file, which need not end the run.
-type failure = remote.Failure
-
 func (r *run) get(ctx context.Context, address *url.URL, use func(*http.Response) error) error {
 	request := remote.Request{URL: address}
 	if user, password, ok := strings.Cut(r.login.Reveal(), ":"); ok {
@@ -88,9 +83,9 @@ func save(body io.Reader, path string) (int64, error) {
 	case err != nil && !errors.Is(err, io.EOF):
 		return 0, err
 	case len(head) == 0:
-		return 0, errAbsent
+		return 0, remote.ErrAbsent
 	case !slices.ContainsFunc(signatures, func(s string) bool { return bytes.HasPrefix(head, []byte(s)) }):
-		return 0, &failure{Err: fmt.Errorf("the server sent %s, not HDF5 or NetCDF; check fetch.url and the account", http.DetectContentType(head))}
+		return 0, &remote.Failure{Err: fmt.Errorf("the server sent %s, not HDF5 or NetCDF; check fetch.url and the account", http.DetectContentType(head))}
 	}
 	wholeSize := statedSize(head)
 	file, err := durable.Create(path)
@@ -103,9 +98,9 @@ func save(body io.Reader, path string) (int64, error) {
 	case err != nil:
 		return 0, err
 	case size == maxFileBytes:
-		return 0, &failure{Err: errors.New("the file is larger than 1 GB")}
+		return 0, &remote.Failure{Err: errors.New("the file is larger than 1 GB")}
 	case uint64(size) < wholeSize: // the server is still being given it
-		return 0, errAbsent
+		return 0, remote.ErrAbsent
 	}
 	return size, file.Commit()
 }

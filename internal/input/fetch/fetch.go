@@ -16,6 +16,7 @@ import (
 
 	"etd/internal/base/durable"
 	"etd/internal/base/secret"
+	"etd/internal/input/remote"
 )
 
 const (
@@ -71,7 +72,7 @@ func New(s Settings) (*Fetcher, error) {
 	if s.User == "" && s.URL == "" {
 		return nil, errors.New("fetch.user is missing; register for a free LSA SAF account, and set user and password_file under [fetch]")
 	}
-	_, err := f.login()
+	_, err := f.settings.login()
 	if err != nil {
 		return nil, err
 	}
@@ -82,21 +83,6 @@ func New(s Settings) (*Fetcher, error) {
 	f.products, _ = f.settings.products() // Validate has passed both
 	f.base, _, _ = secret.ParseURL(f.settings.URL)
 	return f, nil
-}
-
-// login gives user:password. It is read for each run, so that a new password takes effect without a restart.
-func (f *Fetcher) login() (secret.Value, error) {
-	if f.settings.User == "" {
-		return secret.Value{}, nil
-	}
-	password, err := secret.Load(f.settings.PasswordFile, PasswordVariable)
-	if err != nil {
-		return secret.Value{}, fmt.Errorf("fetch.password_file: %w", err)
-	}
-	if password.Reveal() == "" {
-		return secret.Value{}, errors.New("fetch.user has no password; set fetch.password_file or " + PasswordVariable)
-	}
-	return secret.New(f.settings.User + ":" + password.Reveal()), nil
 }
 
 // Recent is Run for the settings' last hours.
@@ -117,7 +103,7 @@ func (f *Fetcher) Run(ctx context.Context, from, to time.Time, progress func(Rep
 	f.running.Lock()
 	defer f.running.Unlock()
 	defer f.client.CloseIdleConnections()
-	login, err := f.login()
+	login, err := f.settings.login()
 	if err != nil {
 		return Report{}, err
 	}
@@ -225,7 +211,7 @@ func takeStock(dir string) map[string]bool {
 // mirrorFile counts one file, and returns an error only if the run must stop.
 func (r *run) mirrorFile(ctx context.Context, dir, name string) (stop error) {
 	size, err := r.downloadWithRetries(ctx, dir, name)
-	if _, failed := errors.AsType[*failure](err); err != nil && !failed && !errors.Is(err, errAbsent) {
+	if _, failed := errors.AsType[*remote.Failure](err); err != nil && !failed && !errors.Is(err, remote.ErrAbsent) {
 		return err
 	}
 	r.update(func(report *Report) {
@@ -234,7 +220,7 @@ func (r *run) mirrorFile(ctx context.Context, dir, name string) (stop error) {
 			report.Fetched++
 			report.Bytes += size
 			r.failuresInRow = 0
-		case errors.Is(err, errAbsent):
+		case errors.Is(err, remote.ErrAbsent):
 			report.Absent++
 			r.failuresInRow = 0
 		default:

@@ -1,10 +1,11 @@
-// Package fetch mirrors files from the LSA SAF data server into a drop folder.
+// Package fetch brings input into a drop folder: by itself, all that a domain needs, or as a mirror of LSA SAF's whole files.
 package fetch
 
 import (
 	"cmp"
 	"errors"
 	"fmt"
+	"io/fs"
 	"slices"
 	"strings"
 	"time"
@@ -13,6 +14,11 @@ import (
 
 	"etd/internal/base/secret"
 	"etd/internal/base/text"
+	"etd/internal/input/fetch/rain"
+	"etd/internal/input/fetch/supply"
+	"etd/internal/input/fetch/surface"
+	"etd/internal/input/fetch/weather"
+	"etd/internal/science/drought"
 )
 
 // PasswordVariable names the environment variable that stands in for, and overrides, the password file.
@@ -26,11 +32,12 @@ const (
 	maxConnections     = 8
 	defaultHours       = 48
 	maxHours           = 24 * 60
+	defaultYears       = 5
+	maxYears           = 30
 )
 
 // Settings is the [fetch] table. A zero field takes its default.
 type Settings struct {
-	Auto         bool     `toml:"auto"`
 	URL          string   `toml:"url"` // of the folder that holds MSG, MSG-IODC and MTG
 	User         string   `toml:"user"`
 	PasswordFile string   `toml:"password_file"`
@@ -42,6 +49,19 @@ type Settings struct {
 	Connections  int      `toml:"connections"`
 	Hours        int      `toml:"hours"`    // how far Recent looks back
 	Schedule     string   `toml:"schedule"` // cron, in UTC; empty for none
+
+	// Auto has the daemon fetch just the domain, with its weather, rain and surface, live and for the baseline.
+	// The rest apply to it alone.
+	Auto          bool             `toml:"auto"`
+	History       string           `toml:"history"` // "full", "minimal" or "none"
+	Years         int              `toml:"years"`   // of an automatic baseline
+	Keep          bool             `toml:"keep"`    // the downloads
+	BandwidthMbit float64          `toml:"bandwidth_mbit"`
+	OPeNDAPURL    string           `toml:"opendap_url"`
+	Method        string           `toml:"method"`
+	Weather       weather.Settings `toml:"weather"`
+	Rain          rain.Settings    `toml:"rain"`
+	Surface       surface.Settings `toml:"surface"`
 }
 
 func (s Settings) withDefaults() Settings {
@@ -83,7 +103,43 @@ func (s Settings) Validate() error {
 		return err
 	}
 	_, err = s.Cron()
-	return err
+	return errors.Join(err, s.validateAuto(), s.Weather.Validate(), s.Rain.Validate(), s.Surface.Validate())
+}
+
+func (s Settings) validateAuto() error {
+	switch {
+	case !slices.Contains([]supply.Depth{"", supply.Full, supply.Minimal, supply.None}, supply.Depth(s.History)):
+		return fmt.Errorf(`fetch.history is %q; give "full", "minimal" or "none"`, s.History)
+	case s.Years != 0 && (s.Years < drought.MinYears || s.Years > maxYears):
+		return fmt.Errorf("fetch.years is %d; give %d to %d, as ESI needs at least three", s.Years, drought.MinYears, maxYears)
+	case s.BandwidthMbit != 0 && !(s.BandwidthMbit >= 0.01):
+		return fmt.Errorf("fetch.bandwidth_mbit is %g; give 0.01 or more, or 0 for no limit", s.BandwidthMbit)
+	case s.Auto && s.Schedule != "":
+		return errors.New("fetch.schedule mirrors whole files, and auto keeps its own time; remove one of the two")
+	case s.Auto && s.Format != defaultFormat:
+		return errors.New("fetch.format must be NETCDF with auto")
+	case !s.Auto && (s.History != "" || s.Years != 0 || s.Keep || s.BandwidthMbit != 0 || s.OPeNDAPURL != "" || s.Method != "" ||
+		s.Weather != weather.Settings{} || s.Rain != rain.Settings{} || s.Surface != surface.Settings{}):
+		return errors.New("fetch has settings that apply only with auto = true; add that, or remove them")
+	}
+	return nil
+}
+
+// login gives user:password. It is read for each run, so that a new password takes effect without a restart.
+func (s Settings) login() (secret.Value, error) {
+	if s.User == "" {
+		return secret.Value{}, nil
+	}
+	password, err := s.password()
+	if errors.Is(err, fs.ErrNotExist) {
+		return secret.Value{}, fmt.Errorf("fetch.password_file: %s does not exist; write your LSA SAF password in it, or set %s", s.PasswordFile, PasswordVariable)
+	} else if err != nil {
+		return secret.Value{}, fmt.Errorf("fetch.password_file: %w", err)
+	}
+	if password.Reveal() == "" {
+		return secret.Value{}, errors.New("fetch.user has no password; set fetch.password_file or " + PasswordVariable)
+	}
+	return secret.New(s.User + ":" + password.Reveal()), nil
 }
 
 // Cron gives the schedule, or nil if there is none.

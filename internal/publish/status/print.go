@@ -57,13 +57,27 @@ func (s *Status) Print(out io.Writer, now time.Time) error {
 	if s.Simulated {
 		row("", "SIMULATED data")
 	}
+	if f := s.Fetch; f != nil {
+		row("Fetched", "%d of %d days; %.0f MB in %d requests since the start", f.DaysDone, f.Days, float64(f.Bytes)/1e6, f.Requests)
+		if f.Stage != "" {
+			row("", "next: %s", f.Stage)
+		}
+	}
 	list("Lacking", len(s.Lacking), func(i int) string {
 		return fmt.Sprintf("%d of the last %d days have %s", s.Lacking[i].Days, min(s.Days, 7), s.Lacking[i].Advice)
 	})
 	list("Held", len(s.HeldDays), func(i int) string { return fmt.Sprintf("%s: %s", s.HeldDays[i].Date, s.HeldDays[i].Reason) })
 	optional("ESI baseline", s.ESI.BaselineYears)
 	optional("", s.ESI.Basis)
-	optional("No ESI", s.ESI.Missing)
+	if f := s.Fetch; f != nil && f.ESIDaysLeft > 0 && s.ESI.Missing != "" {
+		expected := "it is too early to say when"
+		if f.ESIExpected != nil {
+			expected = "expected about " + f.ESIExpected.Format(minute) + " UTC"
+		}
+		row("No ESI", "%d more days are being fetched for it; %s", f.ESIDaysLeft, expected)
+	} else {
+		optional("No ESI", s.ESI.Missing)
+	}
 	optional("ESI warning", s.ESI.Warning)
 	if len(s.Inputs) == 0 {
 		row("Inputs", "none yet")

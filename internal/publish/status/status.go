@@ -3,6 +3,7 @@
 package status
 
 import (
+	"cmp"
 	"encoding/json"
 	"maps"
 	"os"
@@ -14,6 +15,7 @@ import (
 	"etd/internal/daily"
 	"etd/internal/datadir"
 	"etd/internal/input/catalog"
+	"etd/internal/input/fetch/supply"
 	"etd/internal/publish/alert"
 	"etd/store"
 )
@@ -42,6 +44,9 @@ type Status struct {
 	Simulated bool `json:"simulated"`
 	ESI       ESI  `json:"esi"`
 
+	// Fetch is nil unless the daemon fetches by itself.
+	Fetch *supply.Progress `json:"fetch,omitempty"`
+
 	Outbox Outbox       `json:"outbox"`
 	Alerts alert.Status `json:"alerts"`
 	Work   Work         `json:"work"`
@@ -51,10 +56,15 @@ type Status struct {
 type Input struct {
 	Product string    `json:"product"`
 	Newest  time.Time `json:"newest"`
+	// FreshAt is Newest, or later for shortwave, which does not age in the dark.
+	FreshAt time.Time `json:"fresh_at,omitzero"`
 	// The slots that never came, or gave no value, in the week up to the newest image.
 	MissingSlots int   `json:"missing_slots"`
 	Gaps         []Gap `json:"gaps"`
 }
+
+// Age is how long the quantity has been awaited.
+func (in Input) Age(now time.Time) time.Duration { return now.Sub(cmp.Or(in.FreshAt, in.Newest)) }
 
 // Gap is a run of missing slots.
 type Gap struct {

@@ -35,11 +35,15 @@ func (c statusCollector) Collect(out chan<- prometheus.Metric) {
 	s := c.backend.Status()
 	for _, in := range s.Inputs {
 		product := prometheus.Labels{"product": in.Product}
-		gauge("input_age_seconds", "Age of the product's newest slot.", s.Updated.Sub(in.Newest).Seconds(), product)
+		gauge("input_age_seconds", "Age of the product's newest slot. Shortwave does not age in the dark.", in.Age(s.Updated).Seconds(), product)
 		gauge("input_missing_slots", "Slots missing in the week up to the newest image.", float64(in.MissingSlots), product)
 	}
 	if s.LastDay != nil {
 		gauge("last_day_age_seconds", "Time since the end, in UTC, of the newest daily file's date.", s.Updated.Sub((*s.LastDay + 1).Time()).Seconds(), nil)
+	}
+	if s.Fetch != nil {
+		gauge("fetch_days_left", "Days, live and of the baseline, that are still to be fetched.", float64(s.Fetch.Days-s.Fetch.DaysDone), nil)
+		counter("fetch_bytes_total", "Bytes downloaded.", int(s.Fetch.Bytes))
 	}
 	gauge("rejected_files", "Input files that stand rejected.", float64(s.RejectedFiles), nil)
 	gauge("archive_days", "Daily files in the archive.", float64(s.Days), nil)

@@ -6,9 +6,11 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"etd/internal/input/assemble"
 	"etd/internal/input/catalog"
+	"etd/internal/input/fetch/supply"
 	"etd/internal/publish/alert"
 	"etd/internal/publish/status"
 )
@@ -71,7 +73,8 @@ func (doc *openAPI) check(t *testing.T, where string, value any, s *schema) {
 func TestOpenAPIDescribesEveryRouteAndField(t *testing.T) {
 	d := filledDaemon(t)
 	d.curve = &assemble.Curve{StepSeconds: 900, Codes: make([]int16, 96)}
-	d.status.Inputs, d.status.HeldDays = []status.Input{{Gaps: make([]status.Gap, 1)}}, make([]status.HeldDay, 1)
+	d.status.Fetch = &supply.Progress{Stage: "the rest", ESIExpected: new(time.Now())}
+	d.status.Inputs, d.status.HeldDays = []status.Input{{FreshAt: time.Now(), Gaps: make([]status.Gap, 1)}}, make([]status.HeldDay, 1)
 	d.status.Rejected, d.status.Alerts.Active = make([]catalog.Rejection, 1), make([]alert.Alert, 1)
 	h := d.handler()
 	doc := askJSON[openAPI](t, h, "/api/v1/openapi.json")

@@ -37,8 +37,14 @@ type order struct {
 	history bool
 }
 
-func (f *feed) Name() string      { return f.edition.Folder }
-func (f *feed) Role() source.Role { return source.Satellite }
+func (f *feed) Name() string { return f.edition.Folder }
+
+func (f *feed) Role() source.Role {
+	if f.product.Quantity.Traits().CarriedAs != "" {
+		return source.Land
+	}
+	return source.Satellite
+}
 
 func (f *feed) Files(day calendar.Date, history bool) (files []source.File) {
 	// A subset has the name of its whole file, so it gets a folder that neither that nor another domain's has.

@@ -128,7 +128,7 @@ func (r *dayRun) all(ctx context.Context, jobs []job) error {
 
 func (r *dayRun) refused(src source.Source) bool {
 	return slices.ContainsFunc(r.outcomes, func(o Outcome) bool {
-		return errors.Is(o.Err, remote.ErrRefused) && !errors.Is(o.Err, remote.ErrForbidden) && (o.Source == src || sharesLogin(o.Source) && sharesLogin(src))
+		return LoginRefused(o.Err) && SameLogin(o.Source, src)
 	})
 }
 
@@ -147,7 +147,7 @@ func (o *Outcome) askAgain(at time.Time) {
 
 // patience is how long past its time a file may still turn up. Final weather and rain can be months late.
 func patience(j job) time.Duration {
-	if j.StandIn || sharesLogin(j.outcome.Source) {
+	if j.StandIn || isLSASAF(j.outcome.Source) {
 		return 4 * 24 * time.Hour
 	}
 	return 120 * 24 * time.Hour

@@ -47,11 +47,14 @@ const (
 	stepDays   = 15
 )
 
+// IsLive reports whether a day is fetched at every slot.
+func IsLive(day, today calendar.Date) bool { return day > today-liveDays }
+
 // plan lists the days in the order in which they are fetched. The present and the three years that ESI needs
 // grow in step, because a year whose water balance had longer to fill would look wetter than the others.
 func plan(today calendar.Date, baseline drought.Baseline, years int, depth Depth) []want {
 	p := planner{today: today, whole: map[calendar.Date]bool{}, land: map[calendar.Date]bool{}}
-	for day := today; day > today-liveDays; day-- {
+	for day := today; IsLive(day, today); day-- {
 		p.wants, p.whole[day], p.land[day] = append(p.wants, want{day: day}), true, true
 	}
 	const freshLandDays = 22

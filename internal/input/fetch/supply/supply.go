@@ -91,7 +91,7 @@ func Open(o Options) (*Supply, error) {
 func (s *Supply) archived() (items []item) {
 	for _, day := range s.Archive.Days() {
 		for _, src := range s.Sources {
-			if src.Role() != source.Rain && day <= calendar.Of(s.Now())-liveDays {
+			if src.Role() != source.Rain && !IsLive(day, calendar.Of(s.Now())) {
 				items = append(items, item{day, src.Name()})
 			}
 		}

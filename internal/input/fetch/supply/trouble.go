@@ -31,9 +31,9 @@ func (s *Supply) noteTrouble(o Outcome, now time.Time) {
 	name := o.Source.Name()
 	t := s.troubles[name]
 	switch {
-	case errors.Is(o.Err, remote.ErrRefused) && !errors.Is(o.Err, remote.ErrForbidden):
+	case LoginRefused(o.Err):
 		for _, src := range s.Sources {
-			if src == o.Source || sharesLogin(src) && sharesLogin(o.Source) {
+			if SameLogin(src, o.Source) {
 				s.troubles[src.Name()].until, s.troubles[src.Name()].refusedLogin = now.Add(refusalPause), new(s.Login())
 			}
 		}
@@ -55,7 +55,15 @@ func (s *Supply) noteTrouble(o Outcome, now time.Time) {
 	}
 }
 
-func sharesLogin(src source.Source) bool {
+// LoginRefused tells a wrong login from a file that a right one may not have.
+func LoginRefused(err error) bool {
+	return errors.Is(err, remote.ErrRefused) && !errors.Is(err, remote.ErrForbidden)
+}
+
+// SameLogin reports whether two sources use one account.
+func SameLogin(a, b source.Source) bool { return a == b || isLSASAF(a) && isLSASAF(b) }
+
+func isLSASAF(src source.Source) bool {
 	return src.Role() == source.Satellite || src.Role() == source.Land
 }
 

@@ -16,12 +16,16 @@ const (
 
 // Settings is the [fetch.surface] table. A zero field takes its default.
 type Settings struct {
+	Source       string `toml:"source"`        // "none" fetches nothing
 	LandCoverURL string `toml:"landcover_url"` // of the folder of WorldCover's tiles of 2021
 	ElevationURL string `toml:"elevation_url"` // of the folder that holds a folder for each tile of GLO-90
 }
 
 // Validate checks what it can without the network. The zero Settings pass.
 func (s Settings) Validate() error {
+	if s.Source != "" && s.Source != "none" {
+		return fmt.Errorf(`fetch.surface.source is %q; leave it out, or give "none"`, s.Source)
+	}
 	for _, l := range s.layers() {
 		address, login, err := secret.ParseURL(l.baseURL)
 		if err != nil {

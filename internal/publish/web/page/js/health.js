@@ -28,6 +28,11 @@ function waitingFor({ inputs, rejected_files: rejected, open_days: open }) {
   return `Files are arriving, and ${count(open, "day")} ${open === 1 ? "is" : "are"} open.${rejections}`;
 }
 
+function fetching({ stage, days, days_done: done, esi_days_left: left, esi_expected: expected }, hasESI) {
+  const when = expected ? `is expected about ${expected.slice(11, 16)} UTC on ${shortDate(expected.slice(0, 10))}` : `needs ${count(left, "more day")}`;
+  return stage && days - done > 1 && `Fetching ${stage}: ${done} of ${days} days are here.${left && !hasESI ? ` ESI ${when}.` : ""}`;
+}
+
 export function showHealth(status) {
   const { last_day: last, problem } = status;
   const age = last ? Math.floor(dayNumber(status.updated) - dayNumber(last)) : 0;
@@ -35,6 +40,7 @@ export function showHealth(status) {
   showPulse(problem ? "Processing has stopped" : last ? `Data to ${shortDate(last)}` : "Waiting for data", Boolean(problem) || isStale);
   notify("problem", problem && `Processing has stopped: ${problem}`);
   notify("stale", isStale && `The newest day is ${age} days old, so the map may not show how things stand now.`);
+  notify("fetch", status.fetch && fetching(status.fetch, !status.esi.missing));
   notify("outbox", status.outbox.error && `InfluxDB is not being written: ${status.outbox.error}`);
   byId("welcome").hidden = Boolean(last);
   byId("welcome-state").textContent = waitingFor(status);
