@@ -24,6 +24,10 @@ type closer struct {
 	arrivals atomic.Int64 // batches of new files
 	doneAt   atomic.Int64 // arrivals + 1, when a round last found nothing to do or to wait for
 
+	// settlingSince is when the backlog was last empty, and restUntil when more fetched history may be closed.
+	settlingSince time.Time
+	restUntil     atomic.Int64 // on the monotonic clock
+
 	mu       sync.Mutex
 	touched  map[calendar.Date]touch
 	problems map[string]string // by activity
@@ -123,9 +127,14 @@ func (d *Daemon) closeRound(ctx context.Context) error {
 	})
 	var first, last calendar.Date
 	count := 0
+	d.closer.settlingSince = cmp.Or(d.closer.settlingSince, time.Now())
 	err := d.settle(ctx, d.until(time.Now().Add(settlingFor), backlogged), func(date calendar.Date) {
 		first, last, count = min(cmp.Or(first, date), date), max(last, date), count+1
 	})
+	if d.catalog.Backlog() == catalog.NoBacklog {
+		d.closer.restUntil.Store(monotonic() + int64(time.Since(d.closer.settlingSince)))
+		d.closer.settlingSince = time.Time{}
+	}
 	if count > 0 {
 		d.log.Info("daily files written", "days", count, "from", first, "to", last)
 	}
@@ -184,11 +193,13 @@ func (d *Daemon) dueDays() (due []catalog.OpenDay, urgency rank, waiting bool) {
 	})
 	d.closer.mu.Unlock()
 	var byUrgency [ranks][]catalog.OpenDay
+	batching := d.batchingHistory()
 	for _, day := range open {
 		t := touched[day.Date]
 		quiet, timing := time.Since(t.at), d.timing(day.Date)
 		switch {
-		case quiet < min(d.cfg.Schedule.Quiet, d.cfg.Watch.Settle+time.Second) && t.live, d.supply != nil && d.supply.Busy(day.Date):
+		case quiet < min(d.cfg.Schedule.Quiet, d.cfg.Watch.Settle+time.Second) && t.live,
+			d.supply != nil && d.supply.Busy(day.Date), batching && !d.isCurrent(day.Date):
 			waiting = true
 			continue
 		case timing.Overdue() && (quiet >= d.cfg.Schedule.Quiet || !t.live), timing.Whole():

@@ -10,6 +10,7 @@ import (
 	"etd/ingest"
 	"etd/internal/base/calendar"
 	"etd/internal/base/retry"
+	"etd/internal/input/catalog"
 	"etd/internal/input/decoded"
 	"etd/internal/input/fetch"
 	"etd/internal/input/fetch/supply"
@@ -66,6 +67,12 @@ func (d *Daemon) openSupply(sources *fetch.Auto) (err error) {
 		d.cleanups = append(d.cleanups, d.supply.Close)
 	}
 	return err
+}
+
+// batchingHistory reports whether the days of the past must wait. Each one has all later days settled again, so
+// while they keep coming, a pass is let finish and the machine rest, or the present would never be reached.
+func (d *Daemon) batchingHistory() bool {
+	return d.supply != nil && d.supply.Progress().Stage != "" && (d.catalog.Backlog() != catalog.NoBacklog || monotonic() < d.closer.restUntil.Load())
 }
 
 // supplied is the archive as the supply sees it.

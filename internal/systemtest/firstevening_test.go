@@ -67,7 +67,7 @@ func newcomer(t *testing.T, more string) (*installation, *providers) {
 	must(t, os.Remove(in.drop))
 	regions := filepath.Join(in.dir, "farm.geojson")
 	writeFile(t, regions, []byte(farm))
-	settings := testenv.Run(t, binary, "init", "--regions", regions)
+	settings := strings.Replace(testenv.Run(t, binary, "init", "--regions", regions), "listen =", "# listen =", 1)
 	in.configure(settings)
 	in.refuses(2, "fetch.user is missing", "run")
 	cfg, err := config.Load(in.settingsPath())
@@ -111,6 +111,7 @@ func TestTwoCommandsGiveAnESIThroughEveryMishap(t *testing.T) {
 	calm, calmServers := newcomer(t, "")
 	rough, servers := newcomer(t, fmt.Sprintf("\n[influx]\nurl = %q\nbucket = %q\n", db.URL, db.Bucket))
 	t.Log(rough.etd("check"))
+	clear(servers.images)
 	own := filepath.Join(rough.drop, "etd-downloads", "notes.txt")
 	writeFile(t, own, []byte("mine"))
 
