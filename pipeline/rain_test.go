@@ -52,3 +52,20 @@ func TestLateRainCorrectsItsDaysThoughTheSatellitesFilesAreGone(t *testing.T) {
 		t.Errorf("the day after 40 mm has an et of %v, and had %v", after.values["et"], before.values["et"])
 	}
 }
+
+// Rain makes et wetter or drier than the guess that stands in for it, which must not pass for an anomaly.
+func TestAYearWithRainDataIsComparedAsIfItHadNone(t *testing.T) {
+	t.Parallel()
+	c := newCentre(t, "")
+	for year := 2021; year <= 2024; year++ {
+		c.observeHistory(calendar.New(year, time.July, 1), 15)
+	}
+	c.backfill()
+	before := c.read(july + 14)
+	c.rains(july, 15, map[calendar.Date]float64{july + 1: 60, july + 8: 60})
+	c.backfill()
+	after := c.read(july + 14)
+	if !before.has("esi_4w") || after.values["esi_4w"] != before.values["esi_4w"] || !(after.values["et"] > before.values["et"]) {
+		t.Errorf("from %v to %v", before.values, after.values)
+	}
+}

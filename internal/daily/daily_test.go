@@ -17,6 +17,7 @@ import (
 	"etd/internal/datadir"
 	"etd/internal/geo/grid"
 	"etd/internal/input/decoded"
+	"etd/internal/input/product"
 	"etd/internal/science/cell"
 	"etd/internal/science/drought"
 	"etd/internal/tool/simulate"
@@ -151,6 +152,21 @@ func TestChangesSinceTheBaselineAreWarnedOf(t *testing.T) {
 	settleFrom(t, r, 0)
 	if warning := note(t, r, end, datadir.NoteESIWarning); !strings.Contains(warning, "other settings") || strings.Contains(warning, "weather") || strings.Contains(warning, "%") {
 		t.Errorf("after the settings changed: %q", warning)
+	}
+}
+
+func TestAnotherProductVersionIsWarnedOf(t *testing.T) {
+	r := newRunner(t, inland, config.Config{})
+	for year, version := range map[int]string{2020: "LST 7.14", 2021: "LST 7.14", 2022: "LST 7.14", 2023: "LST 8.0"} {
+		for date := summer(year); date < summer(year)+30; date++ {
+			from := Provenance{Origins: map[product.Quantity]string{product.LST: version}}
+			_, err := r.Observe(t.Context(), date, from, func() Tiles { return simulate.NewIsland(inland).Day(date) })
+			must(t, err)
+		}
+	}
+	settleFrom(t, r, 0)
+	if warning := note(t, r, summer(2023)+29, datadir.NoteESIWarning); !strings.Contains(warning, "LST 7.14") || !strings.Contains(warning, "LST 8.0") {
+		t.Errorf("the warning is %q", warning)
 	}
 }
 

@@ -250,3 +250,22 @@ func BenchmarkIndicesWith20Years(b *testing.B) {
 		cell()
 	}
 }
+
+func TestAWinterThatIsNormallyFrozenOrDarkHasNoClass(t *testing.T) {
+	for name, winter := range map[string]Day{"frozen": {ET0MM: 1.5, Frozen: true}, "dark": {ET0MM: 1}} {
+		var days []Day
+		for date := start; date.Year() <= 2004; date++ {
+			day := Day{ET0MM: 4}
+			if date.YearDay() < 90 {
+				day = winter
+			}
+			day.ETMM = day.ET0MM * []float64{0.5, 0.6, 0.7, 0.1}[date.Year()-2001]
+			days = append(days, day)
+		}
+		rows := Series(start, days, Baseline{}, FromET)
+		march, summer := rows[calendar.New(2004, time.March, 1)-start], rows[july(2004)]
+		if march[dormant] != 1 || !math.IsNaN(march[class]) || !(march[esi4w] < -1.28) || summer[dormant] != 0 || !(summer[class] >= 2) {
+			t.Errorf("%s: March has %v, and July %v", name, march, summer)
+		}
+	}
+}

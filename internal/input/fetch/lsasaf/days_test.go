@@ -2,8 +2,8 @@ package lsasaf
 
 import (
 	"bytes"
+	"context"
 	"fmt"
-	"log/slog"
 	"net/url"
 	"os"
 	"path"
@@ -13,12 +13,12 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"etd/config"
 	"etd/internal/format/netcdf"
 	"etd/internal/input/remote"
 	"etd/internal/testenv/lsaserver"
-	"etd/pipeline"
 )
+
+var Backfill func(ctx context.Context, settingsPath string) error
 
 func backfill(t *testing.T, files map[string][]byte) (dataDir string) {
 	t.Helper()
@@ -28,10 +28,7 @@ func backfill(t *testing.T, files map[string][]byte) (dataDir string) {
 	}
 	write(t, filepath.Join(dir, "etd.toml"), fmt.Appendf(nil, "drop = [\"drop\"]\n[domain]\nwest = %g\nsouth = %g\neast = %g\nnorth = %g\n",
 		coast.Lon(0), coast.Lat(coast.Rows-1), coast.Lon(coast.Cols-1), coast.Lat(0)))
-	cfg, err := config.Load(filepath.Join(dir, "etd.toml"))
-	must(t, err)
-	_, err = pipeline.Backfill(t.Context(), cfg, slog.New(slog.DiscardHandler), pipeline.BackfillOptions{})
-	must(t, err)
+	must(t, Backfill(t.Context(), filepath.Join(dir, "etd.toml")))
 	return filepath.Join(dir, "data")
 }
 

@@ -8,6 +8,7 @@ import (
 	"errors"
 	"log/slog"
 	"os"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -131,6 +132,7 @@ func (s *Supply) Run(ctx context.Context) {
 func (s *Supply) step(ctx context.Context) (worked bool, err error) {
 	if today := calendar.Of(s.Now()); today != s.today {
 		s.today, s.wants = today, plan(today, s.Baseline, s.Years, s.Depth)
+		s.followUp()
 	}
 	s.resumeAfterNewLogin()
 	w, due := s.next(theRest)
@@ -147,6 +149,27 @@ func (s *Supply) step(ctx context.Context) (worked bool, err error) {
 		s.tidied = time.Now()
 	}
 	return len(due) > 0, err
+}
+
+// followUp keeps to the days that have dropped out of the plan before their final weather and rain could come.
+func (s *Supply) followUp() {
+	const longestWaitDays = 365
+	planned := map[calendar.Date]bool{}
+	for _, w := range s.wants {
+		planned[w.day] = planned[w.day] || !w.landOnly
+	}
+	images := s.withRole(source.Satellite)
+	for day := s.today - longestWaitDays; day < s.today; day++ {
+		if !planned[day] && slices.ContainsFunc(images, func(src source.Source) bool { return s.served(item{day, src.Name()}) }) {
+			s.wants = append(s.wants, want{day: day, stage: theRest})
+		}
+	}
+}
+
+// served reports whether an item's files have come.
+func (s *Supply) served(it item) bool {
+	st := s.ledger.states[it]
+	return st == got || st == cleared || len(s.landed[it]) > 0
 }
 
 // next finds the first day, up to a stage, with sources that can be asked now.
@@ -203,8 +226,7 @@ func (s *Supply) fetch(ctx context.Context, w want, due []source.Source) error {
 func (s *Supply) outranked(day calendar.Date) func(source.Role) bool {
 	return func(role source.Role) bool {
 		for _, src := range s.withRole(role) {
-			it := item{day, src.Name()}
-			if st := s.ledger.states[it]; (st == got || st == cleared || len(s.landed[it]) > 0) && hasFinal(src.Files(day, true)) {
+			if s.served(item{day, src.Name()}) && hasFinal(src.Files(day, true)) {
 				return true
 			}
 		}
@@ -245,7 +267,7 @@ func (s *Supply) servedNear(it item) bool {
 	const reach = 60
 	served := func(direction calendar.Date) bool {
 		for i := calendar.Date(1); i <= reach; i++ {
-			if st := s.ledger.states[item{it.Day + direction*i, it.Source}]; st == got || st == cleared {
+			if s.served(item{it.Day + direction*i, it.Source}) {
 				return true
 			}
 		}

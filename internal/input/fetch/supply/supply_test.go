@@ -165,6 +165,14 @@ func TestImagesStayUntilTheirDaysHaveTheirFinalWeather(t *testing.T) {
 	}
 }
 
+func TestADayThatLeavesThePlanStillGetsItsFinalWeather(t *testing.T) {
+	o := newOffice(t).start()
+	o.now = o.now.AddDate(0, 0, 100)
+	if o.work(); o.has("LST", today-10) || !slices.Contains(o.asked, fmt.Sprint("ERA5/", (today-10)/8*8)) {
+		t.Errorf("it asks for %v", o.asked)
+	}
+}
+
 func TestOneBrokenFolderOrProductBlocksNoOther(t *testing.T) {
 	o, broken := newOffice(t), &remote.Failure{Err: errors.New("500")}
 	o.forecast.fault = func(calendar.Date) error { return broken }
