@@ -98,7 +98,7 @@ func (d *Daemon) closeLoop(ctx context.Context) {
 		if err == nil {
 			backoff.Reset()
 		} else {
-			retry.Sleep(ctx, backoff.Next())
+			_ = retry.Sleep(ctx, backoff.Next()) // the loop sees the end of ctx
 		}
 	}
 }
