@@ -65,7 +65,7 @@ func TestCredentialsFolderIsExpanded(t *testing.T) {
 func TestSampleLoadsWithEveryExampleSwitchedOn(t *testing.T) {
 	bare := load(t, Sample)
 	all := load(t, regexp.MustCompile(`(?m)^# (\[|[a-z_]+ = )`).ReplaceAllString(Sample, "$1"))
-	if all.Sites == nil || all.Influx.URL == "" || all.Fetch.Schedule == "" || all.Alerts.Rules == nil || all.Models.Parameters == nil {
+	if all.Sites == nil || all.Influx.URL == "" || !all.Fetch.Auto || all.Alerts.Rules == nil || all.Models.Parameters == nil {
 		t.Fatalf("the examples were not read: %+v", all)
 	}
 	// What the sample shows as the defaults must be the defaults.
