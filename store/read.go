@@ -82,7 +82,7 @@ func (d *Day) domain() (grid.Domain, error) {
 
 func (d *Day) names() []string {
 	return slices.DeleteFunc(slices.Clone(d.data.Names()), func(name string) bool {
-		return name == "time" || name == "lat" || name == "lon" || name == "crs"
+		return name == "time" || name == "lat" || name == "lon" || name == "crs" || name == netcdf.TimeBoundsName
 	})
 }
 

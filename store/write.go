@@ -2,12 +2,14 @@ package store
 
 import (
 	"math"
+	"slices"
 	"strings"
 	"sync"
 
 	"etd/internal/base/calendar"
 	"etd/internal/base/durable"
 	"etd/internal/base/variable"
+	"etd/internal/datadir"
 	"etd/internal/format/netcdf"
 )
 
@@ -34,6 +36,7 @@ type DayWriter struct {
 func (f *Folder) CreateDay(date calendar.Date, variables []variable.Info, notes [][2]string) (*DayWriter, error) {
 	layout := netcdf.Layout{
 		Time: float64(date), TimeUnits: "days since 1970-01-01 00:00:00", ChunkSide: chunkSide,
+		TimeBounds: [2]float64{float64(date), float64(date + 1)},
 		Attributes: []netcdf.Attribute{
 			{Name: "Conventions", Value: "CF-1.8"},
 			{Name: "title", Value: "Daily evapotranspiration and drought indices"},
@@ -41,6 +44,10 @@ func (f *Folder) CreateDay(date calendar.Date, variables []variable.Info, notes 
 			{Name: "comment", Value: "The day is each cell's local mean solar day, midnight to midnight."},
 			{Name: "etd_format_version", Value: int32(formatVersion)},
 		},
+	}
+	simulated := slices.ContainsFunc(notes, func(note [2]string) bool { return note[0] == datadir.NoteSimulated })
+	if !simulated {
+		layout.Attributes = append(layout.Attributes, netcdf.Attribute{Name: "copyright", Value: Copyright(date)})
 	}
 	for _, note := range notes {
 		layout.Attributes = append(layout.Attributes, netcdf.Attribute{Name: note[0], Value: note[1]})
@@ -69,6 +76,12 @@ func layerOf(info variable.Info) netcdf.Layer {
 	add("long_name", info.LongName)
 	if info.Units != "" {
 		add("units", info.Units)
+	}
+	if name := standardNames[info.Name]; name != "" {
+		add("standard_name", name)
+	}
+	if method := cellMethods(info); method != "" {
+		add("cell_methods", method)
 	}
 	if info.Decimals != 0 {
 		add("scale_factor", math.Pow10(-info.Decimals))

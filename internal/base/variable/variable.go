@@ -25,6 +25,9 @@ type Flag struct {
 	Meaning string
 }
 
+// IsMMPerDay reports whether the variable is a depth of water a day. Daily files spell that unit in two ways.
+func (i Info) IsMMPerDay() bool { return i.Units == "mm day-1" || i.Units == "mm/day" }
+
 // Round gives v at the variable's stated precision.
 func (i Info) Round(v float64) float64 {
 	scale := math.Pow10(i.Decimals)

@@ -21,13 +21,14 @@ type NewDataset struct {
 	Name       string
 	Type       array.Type
 	Shape      []int
-	Unlimited  bool  // the first axis may grow, which needs chunks
-	Chunk      []int // nil for contiguous data
-	Compressed bool  // chunks are as a Compressor makes them
-	Fill       any   // a number of the dataset's type, or nil
-	Values     any   // all values, if contiguous: a number or a slice
-	IsScale    bool  // it is a dimension scale
-	Scales     []int // for each axis, the index of the dataset that is its dimension scale; or nil
+	Unlimited  bool   // the first axis may grow, which needs chunks
+	Chunk      []int  // nil for contiguous data
+	Compressed bool   // chunks are as a Compressor makes them
+	Fill       any    // a number of the dataset's type, or nil
+	Values     any    // all values, if contiguous: a number or a slice
+	IsScale    bool   // it is a dimension scale
+	ScaleName  string // of a dimension scale, if not the dataset's own
+	Scales     []int  // for each axis, the index of the dataset that is its dimension scale; or nil
 	Attributes []NewAttribute
 }
 

@@ -1,6 +1,7 @@
 package hdf5
 
 import (
+	"cmp"
 	"encoding/binary"
 	"fmt"
 	"math"
@@ -223,7 +224,7 @@ func (w *Writer) datasetHeader(i int) *header {
 	h.add(msgLayout, layout)
 	h.addValues(d.Attributes...)
 	if d.IsScale {
-		h.addValues(NewAttribute{"CLASS", "DIMENSION_SCALE"}, NewAttribute{"NAME", d.Name})
+		h.addValues(NewAttribute{"CLASS", "DIMENSION_SCALE"}, NewAttribute{"NAME", cmp.Or(d.ScaleName, d.Name)})
 		w.addScaleUsers(h, i)
 	}
 	if len(d.Scales) > 0 {

@@ -27,11 +27,15 @@ type Layer struct {
 	Attributes []Attribute
 }
 
+// TimeBoundsName is the variable that holds Layout.TimeBounds.
+const TimeBoundsName = "time_bnds"
+
 // Layout describes a file with one time step on a latitude-longitude grid.
 type Layout struct {
 	Attributes []Attribute
 	Time       float64
 	TimeUnits  string
+	TimeBounds [2]float64 // the start and end of the step, written as TimeBoundsName unless they are equal
 	Lat, Lon   []float64
 	ChunkSide  int
 	Layers     []Layer
@@ -74,12 +78,44 @@ func NewWriter(out io.WriterAt, layout Layout) (*Writer, error) {
 		}
 		datasets = append(datasets, d)
 	}
+	bounded := layout.TimeBounds[0] != layout.TimeBounds[1]
+	if bounded {
+		datasets = withTimeBounds(datasets)
+	}
 	var err error
 	w.file, err = hdf5.NewWriter(out, toHDF5(layout.Attributes), datasets)
 	if err != nil {
 		return nil, err
 	}
-	return w, w.file.AddChunk(timeDataset, 0, binary.LittleEndian.AppendUint64(nil, math.Float64bits(layout.Time)))
+	if bounded {
+		if err := w.file.AddChunk(len(datasets)-1, 0, doubles(layout.TimeBounds[:]...)); err != nil {
+			return nil, err
+		}
+	}
+	return w, w.file.AddChunk(timeDataset, 0, doubles(layout.Time))
+}
+
+func doubles(values ...float64) (stored []byte) {
+	for _, v := range values {
+		stored = binary.LittleEndian.AppendUint64(stored, math.Float64bits(v))
+	}
+	return stored
+}
+
+// withTimeBounds adds the dimension of the two ends and then, as the last dataset, the bounds.
+func withTimeBounds(datasets []hdf5.NewDataset) []hdf5.NewDataset {
+	time := &datasets[timeDataset]
+	time.Attributes = append(time.Attributes, hdf5.NewAttribute{Name: "bounds", Value: TimeBoundsName})
+	ends := hdf5.NewDataset{
+		Name: "bnds", Type: Float32, Shape: []int{2}, Values: []float32{0, 0},
+		IsScale: true, ScaleName: fmt.Sprintf("%s.%10d", bareDimension, 2),
+		Attributes: []hdf5.NewAttribute{{Name: "_Netcdf4Dimid", Value: int32(lonDataset + 1)}},
+	}
+	bounds := hdf5.NewDataset{
+		Name: TimeBoundsName, Type: Float64, Shape: []int{1, 2}, Chunk: []int{1, 2}, Unlimited: true,
+		Scales: []int{timeDataset, len(datasets)},
+	}
+	return append(datasets, ends, bounds)
 }
 
 func coordinates(layout Layout) []hdf5.NewDataset {

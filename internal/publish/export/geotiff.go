@@ -6,6 +6,7 @@ import (
 
 	"etd/internal/base/parallel"
 	"etd/internal/base/variable"
+	"etd/internal/datadir"
 	"etd/internal/format/geotiff"
 	"etd/internal/geo/projection"
 	"etd/internal/science/drought"
@@ -16,6 +17,9 @@ func (j *Job) writeGeoTIFF(ctx context.Context, path string, from source, info v
 	metadata := from.notes(info)
 	metadata["variable"], metadata["first_day"], metadata["last_day"] = info.Name, from.first.String(), from.last.String()
 	metadata["source"] = from.note("source")
+	if metadata[datadir.NoteSimulated] == "" {
+		metadata["copyright"] = from.credit()
+	}
 	if j.Period != Day {
 		metadata["statistic"] = j.rule(from.span)
 	}

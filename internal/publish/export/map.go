@@ -1,7 +1,6 @@
 package export
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -109,7 +108,10 @@ func (j *Job) headings(from source, info variable.Info) (title, subtitle string)
 	if years := strings.Fields(notes[datadir.NoteBaselineYears]); len(years) > 0 {
 		remark(fmt.Sprintf("baseline of %d years, %s to %s", len(years), years[0], years[len(years)-1]))
 	}
-	remark(cmp.Or(notes[datadir.NoteSimulated], "made by etd from products of the EUMETSAT LSA SAF"))
+	if notes[datadir.NoteSimulated] == "" {
+		remark("made by etd")
+	}
+	remark(from.credit())
 	return title, strings.Join(remarks, " ")
 }
 

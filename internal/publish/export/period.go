@@ -80,8 +80,6 @@ const (
 	Sum  Statistic = "sum"
 )
 
-const waterFlux = "mm day-1"
-
 // Combination turns days into periods.
 type Combination struct {
 	Period    Period
@@ -134,7 +132,7 @@ func (c Combination) check(info variable.Info) error {
 		return nil
 	case info.Flags != nil || info.Name == drought.ClassVariable:
 		return fmt.Errorf("%s holds codes, which have no %s; export it by the day", info.Name, c.Statistic)
-	case c.Statistic == Sum && info.Units != waterFlux:
+	case c.Statistic == Sum && !info.IsMMPerDay():
 		return fmt.Errorf("%s is not in mm/day, so its sum means nothing; use --statistic=mean", info.Name)
 	}
 	return nil

@@ -1,6 +1,7 @@
 package export
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -31,16 +32,32 @@ type source struct {
 	files []*store.Day
 }
 
-func (j *Job) writeSpan(ctx context.Context, s span, dir string, wrote func(path string)) error {
+// open gives a source that the caller must close.
+func (j *Job) open(s span) (source, error) {
 	from := source{span: s, Combination: j.Combination}
 	for _, date := range s.dates {
 		day, err := j.book.Archive.Day(date)
 		if err != nil {
-			return err
+			from.close()
+			return source{}, err
 		}
-		defer day.Close()
 		from.files = append(from.files, day)
 	}
+	return from, nil
+}
+
+func (s source) close() {
+	for _, day := range s.files {
+		day.Close()
+	}
+}
+
+func (j *Job) writeSpan(ctx context.Context, s span, dir string, wrote func(path string)) error {
+	from, err := j.open(s)
+	if err != nil {
+		return err
+	}
+	defer from.close()
 	write, extension := j.writeGeoTIFF, ".tif"
 	if j.Format == PNG {
 		write, extension = j.writeMap, ".png"
@@ -93,6 +110,12 @@ func (s source) note(name string) string {
 		}
 	}
 	return ""
+}
+
+// credit is EUMETSAT's line, or else says that the days were simulated. Files of the first release lack
+// the line, so it is not taken from them.
+func (s source) credit() string {
+	return cmp.Or(s.note(datadir.NoteSimulated), store.Copyright(s.last))
 }
 
 // notes are those of the days' that a reader of this variable must see.

@@ -115,7 +115,7 @@ func dailyScale(info variable.Info) Scale {
 	if scale, found := ScaleFor(info.Name); found {
 		return scale
 	}
-	if info.Units == "mm day-1" {
+	if info.IsMMPerDay() {
 		scale, _ := ScaleFor("et")
 		return scale
 	}
