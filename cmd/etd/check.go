@@ -1,7 +1,6 @@
 package main
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -76,7 +75,7 @@ func (c *checkCmd) Run(a *app) error {
 		report("web access", badSetting(err))
 	}
 	if cfg.Influx.URL != "" {
-		report("InfluxDB", checkInflux(a.ctx, cfg.Influx))
+		report("InfluxDB", a.checkInflux(cfg.Influx))
 	}
 	for _, warning := range warnings {
 		a.log.Warn(warning)
@@ -156,11 +155,17 @@ func checkData(cfg *config.Config) error {
 	return badSetting(archive.CheckDomain(cfg.Domain))
 }
 
-func checkInflux(ctx context.Context, settings influx.Settings) error {
+func (a *app) checkInflux(settings influx.Settings) error {
 	client, err := influx.New(settings)
 	if err != nil {
 		return usageError{err}
 	}
 	defer client.Close()
-	return client.Check(ctx)
+	if err := client.Check(a.ctx); err != nil {
+		return err
+	}
+	if caveat := client.Caveat(a.ctx); caveat != "" {
+		a.log.Warn(caveat)
+	}
+	return nil
 }

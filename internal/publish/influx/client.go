@@ -181,9 +181,15 @@ func complaint(body []byte) string {
 		Error, Message string
 		Results        []struct{ Error string }
 	}
-	if body := bytes.TrimSpace(body); bytes.HasPrefix(body, []byte("<")) {
+	body = bytes.TrimSpace(body)
+	if bytes.HasPrefix(body, []byte("<")) {
 		return "a web page, not an answer of InfluxDB's"
-	} else if json.Unmarshal(body, &answer) != nil {
+	}
+	if bytes.HasPrefix(body, []byte("[")) && json.Valid(body) {
+		return "" // InfluxDB 3's rows
+	}
+	err := json.Unmarshal(body, &answer)
+	if err != nil {
 		return string(body)
 	}
 	for _, result := range answer.Results {
@@ -191,9 +197,6 @@ func complaint(body []byte) string {
 	}
 	return cmp.Or(answer.Message, answer.Error)
 }
-
-// Check proves that the server is there, has the bucket and takes the token. It stores nothing.
-func (c *Client) Check(ctx context.Context) error { return c.finish(c.probe(ctx)) }
 
 // InfluxDB 2 and 3 may object to an empty write, once they have checked the token.
 var emptyWrite = regexp.MustCompile(`(?i)requires points|empty`)

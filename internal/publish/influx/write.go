@@ -2,10 +2,9 @@ package influx
 
 import (
 	"context"
-	"fmt"
 	"net/http"
 	"regexp"
-	"strings"
+	"strconv"
 )
 
 const (
@@ -74,12 +73,39 @@ type writer struct {
 	anyTaken    bool
 }
 
-func (e *Error) refusesContent() bool {
-	return e.Status == http.StatusBadRequest || e.Status == http.StatusUnprocessableEntity || e.Status == http.StatusRequestEntityTooLarge
+var (
+	faultInData = regexp.MustCompile(`(?i)partial write|pars(e|ing)|conflict|type mismatch|retention|schema|line protocol`)
+	// These are InfluxDB 3's words. What follows them is its storage's, and may sound like a fault in the data.
+	faultInServer = regexp.MustCompile(`(?i)error from (wal|persister|table buffer)|catalog update|object.store error`)
+	// The first wording is that of 1.8 to 2.7.11, the second that of 1.12, 2.7.12 and later.
+	retentionRefusal = regexp.MustCompile(`partial write: (?:points beyond retention policy dropped=(\d+)|` +
+		`dropped (\d+) points outside retention policy(?: of duration \S+)?(?: and (\d+) points outside write window)?)`)
+)
+
+func (e *Error) blamesData() bool {
+	return faultInData.MatchString(e.cause.Error()) && !faultInServer.MatchString(e.cause.Error())
 }
 
-// A 400 that names no fault in the data may be about the request: a missing org, or HTTP sent to a TLS port.
-var faultInData = regexp.MustCompile(`(?i)partial write|pars(e|ing)|conflict|retention|schema|line protocol`)
+// refusesContent is false of a 400 that names no fault in the data. That is how InfluxDB 3 reports a
+// failure of its storage, and how any version answers a missing org, or HTTP sent to a TLS port.
+func (e *Error) refusesContent() bool {
+	return e.Status == http.StatusBadRequest && e.blamesData() ||
+		e.Status == http.StatusUnprocessableEntity || e.Status == http.StatusRequestEntityTooLarge
+}
+
+// outsideRetention is how many of a batch's points were refused for their time. InfluxDB has taken
+// the others, or it would have given their fault instead.
+func (e *Error) outsideRetention() (points int) {
+	match := retentionRefusal.FindStringSubmatch(e.cause.Error())
+	if match == nil {
+		return 0
+	}
+	for _, digits := range match[1:] {
+		count, _ := strconv.Atoi(digits) // 0 for the groups of the other wording
+		points += count
+	}
+	return points
+}
 
 // send halves a refused batch until the lines at fault stand alone.
 func (w *writer) send(ctx context.Context, lines []string) *Error {
@@ -92,8 +118,8 @@ func (w *writer) send(ctx context.Context, lines []string) *Error {
 		w.anyTaken = true
 	case !e.refusesContent():
 		return e
-	case strings.Contains(e.cause.Error(), "retention") && strings.HasSuffix(e.cause.Error(), fmt.Sprint("dropped=", len(lines))):
-		w.result.drop(len(lines), e)
+	case e.outsideRetention() > 0:
+		w.result.drop(min(e.outsideRetention(), len(lines)), e)
 	case len(lines) > 1:
 		if e := w.send(ctx, lines[:len(lines)/2]); e != nil {
 			return e
@@ -101,7 +127,7 @@ func (w *writer) send(ctx context.Context, lines []string) *Error {
 		return w.send(ctx, lines[len(lines)/2:])
 	default:
 		w.refused = append(w.refused, lines[0])
-		if !w.anyTaken && !faultInData.MatchString(e.cause.Error()) {
+		if !w.anyTaken && !e.blamesData() {
 			w.unexplained++
 			if w.unexplained == maxUnexplained {
 				return e
@@ -117,7 +143,7 @@ func (w *writer) retryRefused(ctx context.Context) *Error {
 		switch e := w.client.post(ctx, []string{line}); {
 		case e == nil:
 			w.anyTaken = true
-		case e.refusesContent() && (w.anyTaken || faultInData.MatchString(e.cause.Error())):
+		case e.refusesContent() && (w.anyTaken || e.blamesData()):
 			w.result.drop(1, e)
 		default:
 			return e
