@@ -21,9 +21,10 @@ func TestSumOfLSASAFsOwnETIsExportedWithItsCopyright(t *testing.T) {
 		t.Fatal(err)
 	}
 	defer folder.Close()
+	variables := []store.Variable{*product.DMET.Traits().Beside, {Name: "quality"}} // a region's land is where quality is
 	for day := 1; day <= 10; day++ {
-		w, err := folder.CreateDay(store.NewDate(2023, 6, day), []store.Variable{*product.DMET.Traits().Beside}, nil)
-		if err != nil || errors.Join(w.Put(0, []float64{2.5}), w.Commit()) != nil {
+		w, err := folder.CreateDay(store.NewDate(2023, 6, day), variables, nil)
+		if err != nil || errors.Join(w.Put(0, []float64{2.5, 0}), w.Commit()) != nil {
 			t.Fatal("cannot write the archive: ", err)
 		}
 	}
