@@ -63,7 +63,7 @@ func (c *fetchCmd) Run(a *app) error {
 		return errors.New("the server has no file for these days; check the dates, and url and products under [fetch]")
 	}
 	if lacking := fetcher.Lacking(from, until); len(lacking) > 0 {
-		a.log.Warn("the server has none of some products for these days; list another version in fetch.products, such as MDAL for MDALv2", "products", lacking)
+		a.log.Warn("the server has none of some products for these days; check that the satellite has them for those years (the Indian Ocean has no MDALv2), or else the server has a gap", "products", lacking)
 	}
 	return nil
 }
