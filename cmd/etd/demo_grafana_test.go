@@ -32,7 +32,8 @@ type dashboard struct {
 		Title   string
 		Targets []grafanaQuery
 		Options struct {
-			Layers []struct{ Config struct{ URL string } }
+			Basemap struct{ Type string }
+			Layers  []struct{ Config struct{ URL string } }
 		}
 	}
 }
@@ -119,7 +120,7 @@ type timeRange struct{ from, to time.Time }
 
 func (r timeRange) expand(template string, values map[string]string) string {
 	from, to := r.from.UnixMilli(), r.to.UnixMilli()
-	pairs := []string{"$timeFilter", fmt.Sprintf("time >= %dms and time <= %dms", from, to), "${__to}", fmt.Sprint(to), "$__interval", "2m"}
+	pairs := []string{"$timeFilter", fmt.Sprintf("time >= %dms and time <= %dms", from, to), "${__from}", fmt.Sprint(from), "${__to}", fmt.Sprint(to), "$__interval", "2m"}
 	for name, value := range values {
 		pairs = append(pairs, "${"+name+"}", value, "${"+name+":regex}", strings.ReplaceAll(regexp.QuoteMeta(value), "/", `\/`))
 	}
