@@ -34,6 +34,16 @@ func TestSystemdHasNoComplaintOfTheUnit(t *testing.T) {
 	}
 }
 
+func TestNothingCutsShortOrWaitsForAStartThatFetches(t *testing.T) {
+	for path, want := range map[string]string{"etd.service": "\nTimeoutStartSec=infinity\n", "../packaging/deb/postinst": "try-restart --no-block"} {
+		content, err := os.ReadFile(path)
+		must(t, err)
+		if !strings.Contains(string(content), want) {
+			t.Errorf("%s lacks %q", path, want)
+		}
+	}
+}
+
 func TestUnitStaysHardened(t *testing.T) {
 	// The threshold is in tenths: an exposure above 2.5 fails.
 	report := testenv.Run(t, "systemd-analyze", "security", "--offline=true", "--threshold=25", "etd.service")
