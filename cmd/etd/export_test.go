@@ -150,10 +150,10 @@ func TestExport(t *testing.T) {
 	})
 	t.Run("regional CSV keeps names as text and gaps empty", func(t *testing.T) {
 		for flags, want := range map[string]string{
-			"--period dekad --statistic sum --to 2024-02-10": "first_day,last_day,region,et_sum,et_days,credit\n" +
-				`2024-02-01,2024-02-10,"'=1+1, ""Río""",,9,SIMULATED for a test` + "\n2024-02-01,2024-02-10,South,15.5,10,SIMULATED for a test\n",
-			"--from 2024-02-05 --to 2024-02-05": "date,region,et,esi_4w,coverage,coverage_esi_4w,share_none,share_d0,share_d1,share_d2,share_d3,share_d4,credit\n" +
-				`2024-02-05,"'=1+1, ""Río""",,-2.05,0,1,,,,,,,SIMULATED for a test` + "\n2024-02-05,South,1.5,-2.05,1,1,,,,,,,SIMULATED for a test\n",
+			"--period dekad --statistic sum --to 2024-02-10": "first_day,last_day,region,et_sum,et_days\n" +
+				`2024-02-01,2024-02-10,"'=1+1, ""Río""",,9` + "\n2024-02-01,2024-02-10,South,15.5,10\n",
+			"--from 2024-02-05 --to 2024-02-05": "date,region,et,esi_4w,coverage,coverage_esi_4w,share_none,share_d0,share_d1,share_d2,share_d3,share_d4\n" +
+				`2024-02-05,"'=1+1, ""Río""",,-2.05,0,1,,,,,,` + "\n2024-02-05,South,1.5,-2.05,1,1,,,,,,\n",
 		} {
 			path := filepath.Join(out, "regions.csv")
 			stdout, stderr, _ := try("--format csv " + flags)

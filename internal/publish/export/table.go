@@ -16,7 +16,6 @@ import (
 
 // WriteTable writes a row for each period and region. Daily rows end with coverage and the shares of
 // the drought classes; those of longer periods follow each value with the number of days behind it.
-// The credit is a last column, since CSV has no comments that every reader skips.
 func (j *Job) WriteTable(ctx context.Context, out io.Writer) error {
 	regions := slices.DeleteFunc(slices.Clone(j.book.Places.Places()), func(p place.Place) bool { return p.Kind != place.KindRegion })
 	if len(regions) == 0 {
@@ -27,20 +26,14 @@ func (j *Job) WriteTable(ctx context.Context, out io.Writer) error {
 		columns = columns[:len(j.variables)]
 	}
 	w := csv.NewWriter(out)
-	_ = w.Write(append(j.header(columns), "credit")) // the writer keeps its first error
+	_ = w.Write(j.header(columns)) // the writer keeps its first error
 	for _, s := range j.spans {
 		days, err := j.regionDays(ctx, s, columns)
 		if err != nil {
 			return err
 		}
-		from, err := j.open(s)
-		if err != nil {
-			return err
-		}
-		credit := from.credit()
-		from.close()
 		for _, region := range regions {
-			_ = w.Write(append(j.row(s, region.Name, columns, days[region.Name]), credit))
+			_ = w.Write(j.row(s, region.Name, columns, days[region.Name]))
 		}
 		w.Flush()
 		if err := w.Error(); err != nil {
