@@ -11,7 +11,6 @@ import (
 	"sync"
 	"time"
 
-	"golang.org/x/net/netutil"
 	"golang.org/x/sync/semaphore"
 
 	"etd/internal/base/calendar"
@@ -61,10 +60,11 @@ func Serve(ctx context.Context, listener net.Listener, backend Backend, access A
 		Handler:     newHandler(backend, access, log),
 		ReadTimeout: readWithin, WriteTimeout: answerWithin + 30*time.Second, IdleTimeout: idleFor, MaxHeaderBytes: maxHeaderBytes,
 		BaseContext: func(net.Listener) context.Context { return ctx },
+		ConnState:   newConnections(maxConnections).track,
 		ErrorLog:    slog.NewLogLogger(log.Handler(), slog.LevelWarn),
 	}
 	failed := make(chan error, 1)
-	go func() { failed <- httpServer.Serve(netutil.LimitListener(listener, maxConnections)) }()
+	go func() { failed <- httpServer.Serve(listener) }()
 	defer httpServer.Close()
 	select {
 	case err := <-failed:
