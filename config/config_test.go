@@ -105,6 +105,7 @@ func TestErrorsNameTheLineAndTheCause(t *testing.T) {
 		plain + "[models]\ndetail = true":            `etd.toml:16: unknown key "models.detail" (did you mean "details"?)`,
 		plain + "[esi]\nbaseline = \"2010-2011\"":    `etd.toml:16: esi.baseline`,
 		plain + "[schedule]\ngrace = \"3 hours\"":    `etd.toml:16: schedule.grace is "3 hours"`,
+		plain + "[schedule]\nclose = \"0 0 30 2 *\"": `etd.toml:16: schedule.close is "0 0 30 2 *", a date that never comes`,
 		plain + "[schedule]\nclose = \"daily\"":      `etd.toml:16: schedule.close is "daily"`,
 		plain + "[retention]\nslot_days = 0":         `etd.toml:16: retention.slot_days is 0`,
 		plain + "[influx]\nurl = \"localhost:8086\"": `etd.toml:16: influx.url`,

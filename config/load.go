@@ -265,8 +265,12 @@ func (l loader) timing() (err error) {
 		}
 	}
 	l.Watch.Events, l.Schedule.Close = l.doc.Watch.Events, cmp.Or(l.doc.Schedule.Close, defaultClose)
-	if _, err := cron.ParseStandard(l.Schedule.Close); err != nil || strings.Contains(l.Schedule.Close, "TZ=") {
+	closing, err := cron.ParseStandard(l.Schedule.Close)
+	if err != nil || strings.Contains(l.Schedule.Close, "TZ=") {
 		return l.errorf("schedule.close", `schedule.close is %q, but must be a cron expression in UTC, such as "*/5 * * * *" or "@every 1m"`, l.Schedule.Close)
+	}
+	if closing.Next(time.Now()).IsZero() {
+		return l.errorf("schedule.close", "schedule.close is %q, a date that never comes, so no day would be closed", l.Schedule.Close)
 	}
 	l.SlotDays = l.doc.Retention.SlotDays
 	if l.SlotDays < 1 || l.SlotDays > 100_000 {
