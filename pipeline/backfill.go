@@ -15,6 +15,7 @@ import (
 	"etd/internal/datadir"
 	"etd/internal/input/catalog"
 	"etd/internal/input/decoded"
+	"etd/internal/publish/alert"
 	"etd/internal/publish/status"
 )
 
@@ -68,6 +69,9 @@ func Backfill(ctx context.Context, cfg *config.Config, log *slog.Logger, options
 	defer func() { err = errors.Join(err, p.close()) }()
 	options.Last = cmp.Or(options.Last, catalog.Never)
 	b := &backfill{pipeline: p, BackfillOptions: options}
+	if options.Shards == 0 {
+		_ = p.snapshot().Save(p.folder.Archive) // in place of a killed daemon's; a failure shows at the end
+	}
 	err = b.run(ctx)
 	_, b.result.Rejected = p.catalog.Rejections(0)
 	b.result.Observed, b.result.Written, b.result.Held = p.work.Observe.Count, p.work.Settle.Count, len(p.catalog.Held())
@@ -75,6 +79,7 @@ func Backfill(ctx context.Context, cfg *config.Config, log *slog.Logger, options
 	b.result.Archived = len(archived)
 	if options.Shards == 0 && ctx.Err() == nil {
 		b.result.Lacking = status.Shortages(p.folder.Archive, archived)
+		err = errors.Join(err, b.tell(ctx))
 	}
 	if options.Shards == 0 {
 		s := p.snapshot()
@@ -122,6 +127,22 @@ func (b *backfill) run(ctx context.Context) error {
 	}
 	// The days that could be observed are published even if another could not.
 	return errors.Join(err, b.settleAll(ctx))
+}
+
+// tell does for the alerts what the daemon would. Only an installation whose images reach into the
+// last week is held to the clock, so that an import of earlier years pages nobody.
+func (b *backfill) tell(ctx context.Context) (err error) {
+	if b.Last >= calendar.Of(b.now())-1 && b.newestImage().After(b.now().Add(-gapWindow)) {
+		err = b.alerts.Inputs(b.now(), b.watches())
+	}
+	switch failure := b.alerts.Deliver(ctx); {
+	case failure == nil:
+	case errors.Is(failure, alert.ErrPartOfCluster) && b.alerts.Status().Queued == 0:
+		b.log.Warn(failure.Error())
+	default:
+		err = errors.Join(err, fmt.Errorf("alerts were not delivered, and wait for the next `etd backfill` or `etd run`: %w", failure))
+	}
+	return err
 }
 
 func (b *backfill) settleAll(ctx context.Context) error {

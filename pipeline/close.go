@@ -178,7 +178,7 @@ func (c *closing) finish(ctx context.Context, day catalog.OpenDay, plan daily.Pl
 		closure.Key = fmt.Sprintf("%.10x", sha256.Sum256(fmt.Append(nil, o.Pieces, o.Carried, o.Method, o.Columns, daily.Identities(rain))))
 		for q, times := range o.Sources {
 			for t := range times {
-				c.noteNewest(decoded.Stamp{Quantity: q, Time: t})
+				c.noteNewest(decoded.Layer{Stamp: decoded.Stamp{Quantity: q, Time: t}})
 			}
 		}
 		if c.observed || closure.Key != c.catalog.ClosureKey(day.Date) {

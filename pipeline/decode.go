@@ -18,7 +18,6 @@ import (
 	"etd/internal/format/tilefile"
 	"etd/internal/input/catalog"
 	"etd/internal/input/decoded"
-	"etd/internal/input/product"
 )
 
 // Decoded files are a cache: any of them is made again from its source when it is
@@ -73,7 +72,7 @@ func (p *pipeline) decodePiece(ctx context.Context, piece decoded.Piece, workers
 		defer p.beat()
 		correction, err := p.decoder.Decode(ctx, piece, path, workers, durably)
 		if err == nil && correction == nil {
-			p.noteNewest(piece.Stamps...)
+			p.noteDecoded(path)
 		}
 		return correction, err
 	})
@@ -84,18 +83,6 @@ func (p *pipeline) decodePiece(ctx context.Context, piece decoded.Piece, workers
 func exists(path string) bool {
 	_, err := os.Stat(path)
 	return err == nil
-}
-
-func (p *pipeline) noteNewest(stamps ...decoded.Stamp) {
-	// An image from the future would hide a feed that has stopped.
-	horizon := p.now().Add(24 * time.Hour).Unix()
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	for _, s := range stamps {
-		if s.Time > p.newest[s.Quantity] && (s.Time < horizon || s.Quantity.Traits().Pace == product.Modelled || s.Kind() == decoded.OfRain) {
-			p.newest[s.Quantity] = s.Time
-		}
-	}
 }
 
 // openDecoded opens the pieces' decoded files. With all, it is an error if one is not there.

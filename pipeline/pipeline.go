@@ -62,7 +62,7 @@ type pipeline struct {
 	cleanups     []func() error
 
 	mu          sync.Mutex
-	newest      map[product.Quantity]int64
+	newest      map[product.Quantity]arrived
 	work        status.Work
 	lacking     []daily.Shortage // by the day observed last
 	warnings    int
@@ -77,7 +77,7 @@ func monotonic() int64 { return int64(time.Since(started)) }
 // open takes the data folder. A shard keeps its catalog and decoded files to itself.
 func open(ctx context.Context, cfg *config.Config, log *slog.Logger, shard bool) (_ *pipeline, err error) {
 	p := &pipeline{cfg: cfg, dir: datadir.Dir(cfg.Data), log: cmp.Or(log, slog.Default()), now: time.Now, onGone: func() {},
-		forced: func(calendar.Date) bool { return false }, retentionDays: cfg.SlotDays, newest: map[product.Quantity]int64{}}
+		forced: func(calendar.Date) bool { return false }, retentionDays: cfg.SlotDays, newest: map[product.Quantity]arrived{}}
 	defer func() {
 		if err != nil {
 			_ = p.close()
@@ -128,9 +128,7 @@ func open(ctx context.Context, cfg *config.Config, log *slog.Logger, shard bool)
 	if shard {
 		return p, nil
 	}
-	for _, in := range status.Load(p.folder.Archive).Inputs {
-		p.newest[product.Quantity(in.Product)] = in.Newest.Unix()
-	}
+	p.recallNewest(status.Load(p.folder.Archive).Inputs)
 	_, err = p.backlog(p.daily.History())
 	return p, errors.Join(err, p.openAlerts(), p.withdrawForgotten(), p.reopenUnfinished())
 }

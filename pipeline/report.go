@@ -1,8 +1,12 @@
 package pipeline
 
 import (
+	"cmp"
 	"context"
+	"errors"
+	"fmt"
 	"reflect"
+	"strings"
 	"time"
 
 	"etd/internal/base/parallel"
@@ -32,7 +36,7 @@ func (d *Daemon) reportLoop(ctx context.Context) {
 			d.watchInputs()
 		}
 		d.freshen(&s)
-		s.Running, s.Idle, s.Problem = true, idle, d.closer.problem()
+		s.Running, s.Idle, s.Problem, s.Stopped = true, idle, d.closer.problem(), d.closer.stopped()
 		if d.supply != nil {
 			s.Fetch = new(d.supply.Progress())
 		}
@@ -40,9 +44,13 @@ func (d *Daemon) reportLoop(ctx context.Context) {
 		d.reported.Store(monotonic())
 		saved.Updated = s.Updated
 		if time.Since(savedAt) > fullPeriod || !reflect.DeepEqual(s, saved) {
-			if s.Save(d.folder.Archive) == nil {
-				saved, savedAt = s, time.Now()
+			err := s.Save(d.folder.Archive)
+			saved, savedAt = s, time.Now()
+			if err != nil {
+				savedAt = time.Time{}
+				err = fmt.Errorf("the status cannot be saved: %w", cmp.Or(errors.Unwrap(err), err)) // without the temporary name, which changes
 			}
+			d.closer.report(d.log, "saving the status", err)
 		}
 	})
 }
@@ -51,14 +59,24 @@ func (d *Daemon) watchInputs() {
 	if !d.watcher.Scanned() || d.temperatures.busy() || d.others.busy() {
 		return // what came while the daemon was down is not known yet
 	}
-	newest, times := d.newestInputs(), map[string]time.Time{}
-	for _, q := range essential {
-		times[string(q)] = time.Time{}
-		if newest[q] != 0 {
-			times[string(q)] = d.freshAt(q, newest[q])
+	watches := d.watches()
+	for name, w := range watches {
+		w.Patient = d.supply != nil // its first downloads come in no order that can be relied on
+		watches[name] = w
+	}
+	d.closer.report(d.log, "watching the age of the input", d.alerts.Inputs(d.now(), watches))
+}
+
+// stopped reports whether anything fails besides downloads.
+func (c *closer) stopped() bool {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	for activity := range c.problems {
+		if !strings.HasPrefix(activity, "fetching") {
+			return true
 		}
 	}
-	d.closer.report(d.log, "watching the age of the input", d.alerts.Inputs(d.now(), times))
+	return false
 }
 
 // healthLoop writes the main metrics to InfluxDB, for those who have Grafana but no Prometheus.

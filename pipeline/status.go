@@ -39,7 +39,9 @@ func Status(cfg *config.Config) (*status.Status, error) {
 	}
 	s := status.Load(archive)
 	s.ReadArchive(archive)
-	s.Running, s.Outbox.Configured, s.Outbox.Depth = archive.InUse(), cfg.Influx.URL != "", len(archive.Outbox().Items())
+	s.CheckBaseline(archive, cfg.Baseline.String())
+	s.CheckWriter(archive)
+	s.Outbox.Configured, s.Outbox.Depth = cfg.Influx.URL != "", len(archive.Outbox().Items())
 	if s.Outbox.Depth == 0 {
 		s.Outbox.Error = ""
 	}
@@ -73,12 +75,15 @@ func (p *pipeline) snapshot() *status.Status {
 	}
 	from := newestImage - int64(gapWindow.Seconds())
 	recent := p.catalog.Pieces(decoded.OfADay, decoded.Stamp{Time: from}.Date()-1, decoded.Stamp{Time: newestImage}.Date())
-	for _, q := range slices.Sorted(maps.Keys(newest)) {
-		in := status.Input{Product: string(q), Newest: time.Unix(newest[q], 0).UTC(), FreshAt: p.freshAt(q, newest[q])}
+	week := span{from: from, to: newestImage - int64(lateAfter.Seconds()), begun: p.catalog.HasImage(1, from-1)}
+	s.Inputs = p.inputs()
+	for i := range s.Inputs {
+		in, q := &s.Inputs[i], product.Quantity(s.Inputs[i].Product)
 		if slices.Contains(essential, q) {
-			in.Gaps, in.MissingSlots = gaps(slotTimes(recent, q), from, func(slot int64) bool { return p.needless(q, slot) })
+			// Anything later is not read yet, or is of another region.
+			times := slices.DeleteFunc(slotTimes(recent, q), func(t int64) bool { return t > in.Newest.Unix() })
+			in.Gaps, in.MissingSlots = gaps(times, week, func(slot int64) bool { return p.needless(q, slot) })
 		}
-		s.Inputs = append(s.Inputs, in)
 	}
 	p.freshen(s)
 	return s
@@ -96,12 +101,6 @@ func (p *pipeline) freshen(s *status.Status) {
 		defer p.sender.mu.Unlock()
 		s.Outbox.Error, s.Outbox.DroppedPoints, s.Work.Publish = p.sender.problem, p.sender.dropped, p.sender.timing
 	}
-}
-
-func (p *pipeline) newestInputs() map[product.Quantity]int64 {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	return maps.Clone(p.newest)
 }
 
 // rejected lists the latest rejections, and forgets those whose files have been removed or renamed.
@@ -132,9 +131,15 @@ func (p *pipeline) freshAt(q product.Quantity, newest int64) time.Time {
 	return time.Unix(newest, 0).UTC()
 }
 
-// gaps finds the slots that are missing between times, from a time on. Each date has its own step, since
+// span is a time in which slots are expected, in Unix seconds.
+type span struct {
+	from, to int64
+	begun    bool // images came before it, so they are expected from its very start
+}
+
+// gaps finds the slots of a span that are missing among times. Each date has its own step, since
 // hourly history may lead up to the live days.
-func gaps(times []int64, from int64, needless func(slot int64) bool) (gaps []status.Gap, missing int) {
+func gaps(times []int64, expected span, needless func(slot int64) bool) (gaps []status.Gap, missing int) {
 	const day = 86400
 	byDate := map[int64][]int64{}
 	for _, t := range times {
@@ -148,11 +153,18 @@ func gaps(times []int64, from int64, needless func(slot int64) bool) (gaps []sta
 		}
 	}
 	usual := stepOf(times)
+	// An outage that runs over an end of the span has no slot on that side, so it is given one.
+	if expected.begun && (len(times) == 0 || times[0] > expected.from) {
+		times = slices.Insert(slices.Clone(times), 0, (expected.from-1)/longestStep*longestStep)
+	}
+	if end := expected.to / longestStep * longestStep; len(times) > 0 && times[len(times)-1] < end {
+		times = append(slices.Clone(times), end)
+	}
 	for i := 1; i < len(times); i++ {
 		step := cmp.Or(max(steps[times[i-1]/day], steps[times[i]/day]), usual)
 		var gap status.Gap
-		for slot := times[i-1] + step; slot <= times[i]-step && times[i]-step >= from; slot += step {
-			if !needless(slot) {
+		for slot := times[i-1] + step; slot <= times[i]-step; slot += step {
+			if slot >= expected.from && !needless(slot) {
 				gap.Last, missing = time.Unix(slot, 0).UTC(), missing+1
 				gap.First = cmp.Or(gap.First, gap.Last)
 			}
@@ -200,6 +212,7 @@ func (d *Daemon) Arrivals(date calendar.Date) (all []status.Arrivals) {
 			for _, s := range piece.Stamps {
 				switch {
 				case s.Quantity != q:
+				case s.Time > newest[q] && exists(d.decodedPath(piece)): // read, and of another region
 				case time.Unix(0, piece.ModifiedNs).Sub(time.Unix(s.Time, 0)) <= patience:
 					*at(s) = status.OnTime
 				case *at(s) != status.OnTime:

@@ -26,9 +26,6 @@ const Measurement = "et_alert"
 const (
 	requestTimeout = 15 * time.Second
 	renewEvery     = time.Minute // Alertmanager forgets its alerts when it restarts
-	// lease is how long Alertmanager keeps an alert that is not renewed. A short one would
-	// announce a false recovery whenever etd is down.
-	lease = 4 * 24 * time.Hour
 	// maxRefusals is how often a webhook may refuse a notice's content before it is given up.
 	maxRefusals = 10
 )
@@ -55,7 +52,9 @@ func (e *Engine) keepDelivering(ctx context.Context, to string) {
 			backoff.Reset()
 		} else if ctx.Err() == nil {
 			wait, wake = backoff.Next(), nil
-			if refused, ok := errors.AsType[*refusal](err); ok {
+			if errors.Is(err, ErrPartOfCluster) {
+				wake = e.wake[to] // news must not wait for the instance that is down
+			} else if refused, ok := errors.AsType[*refusal](err); ok {
 				wait = max(wait, refused.wait)
 			}
 			if backoff.Failures()%60 == 1 {
@@ -70,31 +69,35 @@ func (e *Engine) keepDelivering(ctx context.Context, to string) {
 	}
 }
 
+// Deliver tries each destination once, for a command that is about to exit. What fails stays queued.
+func (e *Engine) Deliver(ctx context.Context) (err error) {
+	for _, to := range destinations {
+		err = errors.Join(err, e.deliver(ctx, to))
+	}
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	e.closeConnections()
+	return err
+}
+
 func (e *Engine) deliver(ctx context.Context, to string) error {
 	e.sending[to].Lock()
 	defer e.sending[to].Unlock()
 	e.mu.Lock()
-	queue, target := slices.Clone(e.state.Queues[to]), e.endpoints[to]
-	var told []Alert
-	for _, a := range inOrder(e.state.Told) {
-		told = append(told, *a)
-	}
+	queue, targets := slices.Clone(e.state.Queues[to]), e.endpoints[to]
 	e.mu.Unlock()
-	var err error
 	switch {
-	case to == toWebhook && target != nil:
-		return e.callWebhook(ctx, target, queue)
-	case to == toAlertmanager && target != nil && len(queue)+len(told) > 0:
-		err = target.post(ctx, managedAlerts(queue, told, time.Now()))
+	case to == toWebhook && len(targets) > 0:
+		return e.callWebhook(ctx, targets[0], queue)
+	case to == toAlertmanager && len(targets) > 0:
+		return e.callAlertmanagers(ctx, targets, time.Now())
 	case to == toInflux && len(queue) > 0:
-		err = e.options.Annotate(ctx, annotations(queue))
-	default:
-		return nil
-	}
-	if err == nil {
+		if err := e.options.Annotate(ctx, annotations(queue)); err != nil {
+			return err
+		}
 		e.dequeue(to, 0, queue...)
 	}
-	return err
+	return nil
 }
 
 func (e *Engine) dequeue(to string, dropped int, done ...notice) {
@@ -106,6 +109,9 @@ func (e *Engine) dequeue(to string, dropped int, done ...notice) {
 	defer e.mu.Unlock()
 	e.state.Queues[to] = slices.DeleteFunc(e.state.Queues[to], func(n notice) bool { return ids[n.ID] })
 	e.state.Dropped += dropped
+	if to == toWebhook {
+		e.state.Refusals = 0
+	}
 	if err := e.save(); err != nil {
 		e.options.Log.Warn(err.Error())
 	}
@@ -115,55 +121,29 @@ func (e *Engine) callWebhook(ctx context.Context, target *endpoint, queue []noti
 	for _, n := range queue {
 		n.Text = chatMarkup.Replace(n.Text)
 		dropped := 0
-		if err := target.post(ctx, n); err != nil {
-			if refused, ok := errors.AsType[*refusal](err); ok && refused.ofContent() {
-				e.refusals++
-			}
-			if e.refusals < maxRefusals {
+		if _, err := target.post(ctx, n); err != nil {
+			refused, ok := errors.AsType[*refusal](err)
+			if !ok || !refused.ofContent() || e.countRefusal() < maxRefusals {
 				return err
 			}
 			e.options.Log.Error("giving up a notice that the webhook refuses", "text", n.Text, "cause", err)
 			dropped = 1
 		}
-		e.refusals = 0
 		e.dequeue(toWebhook, dropped, n)
 	}
 	return nil
 }
 
+func (e *Engine) countRefusal() int {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	e.state.Refusals++
+	_ = e.save() // at worst it is tried a few times more
+	return e.state.Refusals
+}
+
 // Chat services show "text", and would take <...> in a region's name for a link or a mention.
 var chatMarkup = strings.NewReplacer("<", "‹", ">", "›")
-
-// managedAlert is a postableAlert of Alertmanager's API v2.
-type managedAlert struct {
-	Labels      map[string]string `json:"labels"`
-	Annotations map[string]string `json:"annotations"`
-	StartsAt    time.Time         `json:"startsAt"`
-	EndsAt      time.Time         `json:"endsAt"`
-}
-
-// managedAlerts takes the real time, by which Alertmanager tells firing from resolved.
-func managedAlerts(recoveries []notice, told []Alert, now time.Time) (alerts []managedAlert) {
-	add := func(a Alert, end time.Time) {
-		start := a.NotifiedAt
-		if start.After(now) {
-			start = now
-		}
-		alerts = append(alerts, managedAlert{
-			Labels:      map[string]string{"alertname": a.Rule, "service": "etd", "kind": a.Kind, "name": a.Name, "severity": a.Severity},
-			Annotations: map[string]string{"summary": a.Name + ": " + a.Summary, "since": a.Since.Format(time.DateOnly)},
-			StartsAt:    start, EndsAt: end})
-	}
-	for _, n := range recoveries {
-		if !slices.ContainsFunc(told, func(a Alert) bool { return a.key() == n.key() && a.Severity == n.Severity }) {
-			add(n.Alert, now)
-		}
-	}
-	for _, a := range told {
-		add(a, now.Add(lease))
-	}
-	return alerts
-}
 
 func annotations(notices []notice) (points []influx.Point) {
 	for _, n := range notices {
@@ -189,38 +169,45 @@ func (s Settings) CheckFiles() error {
 	return err
 }
 
-func (s Settings) endpoints() (map[string]*endpoint, error) {
+func (s Settings) endpoints() (map[string][]*endpoint, error) {
 	client, err := secret.NewClient(s.CAFile, requestTimeout)
 	if err != nil {
 		return nil, fmt.Errorf("alerts.ca_file: %w", err)
 	}
-	endpoints := map[string]*endpoint{}
-	for _, d := range []struct{ name, address, file string }{
-		{toAlertmanager, s.Alertmanager, s.AlertmanagerFile}, {toWebhook, s.Webhook, s.WebhookFile},
+	endpoints := map[string][]*endpoint{}
+	for _, d := range []struct {
+		name, file string
+		addresses  []string
+	}{
+		{toAlertmanager, s.AlertmanagerFile, append([]string{s.Alertmanager}, s.Alertmanagers...)}, {toWebhook, s.WebhookFile, []string{s.Webhook}},
 	} {
 		hidden, err := secret.Load(d.file, "ETD_ALERTS_"+strings.ToUpper(d.name))
 		if err != nil {
 			return nil, fmt.Errorf("alerts.%s_file: %w", d.name, err)
 		}
-		d.address = cmp.Or(hidden.Reveal(), d.address)
-		if d.address == "" {
-			continue
+		switch text := hidden.Reveal(); {
+		case text != "" && d.name == toAlertmanager:
+			d.addresses = strings.Fields(text)
+		case text != "":
+			d.addresses = []string{text}
 		}
-		address, login, err := secret.ParseURL(d.address)
-		if err != nil {
-			return nil, fmt.Errorf("alerts.%s %w", d.name, err)
+		for _, text := range slices.DeleteFunc(d.addresses, func(text string) bool { return text == "" }) {
+			address, login, err := secret.ParseURL(text)
+			if err != nil {
+				return nil, fmt.Errorf("alerts.%s %w", d.name, err)
+			}
+			if d.name == toAlertmanager && !strings.HasSuffix(address.Path, "/api/v2/alerts") {
+				address = address.JoinPath("/api/v2/alerts")
+			}
+			endpoints[d.name] = append(endpoints[d.name], &endpoint{name: d.name, address: address, login: login, client: client})
 		}
-		if d.name == toAlertmanager && !strings.HasSuffix(address.Path, "/api/v2/alerts") {
-			address = address.JoinPath("/api/v2/alerts")
-		}
-		endpoints[d.name] = &endpoint{name: d.name, address: address, login: login, client: client}
 	}
 	return endpoints, nil
 }
 
 func (e *Engine) closeConnections() {
-	for _, target := range e.endpoints {
-		target.client.CloseIdleConnections()
+	for _, targets := range e.endpoints {
+		targets[0].client.CloseIdleConnections() // they share it
 	}
 }
 
@@ -238,7 +225,8 @@ func (r *refusal) ofContent() bool {
 	return r.status == http.StatusBadRequest || r.status == http.StatusRequestEntityTooLarge || r.status == http.StatusUnprocessableEntity
 }
 
-func (t *endpoint) post(ctx context.Context, message any) (err error) {
+// post returns the time by the server's clock, or by ours if it gives none.
+func (t *endpoint) post(ctx context.Context, message any) (answeredAt time.Time, err error) {
 	defer func() {
 		if err != nil {
 			err = fmt.Errorf("%s at %s: %w", t.name, t.address.Host, secret.WithoutURL(err))
@@ -246,11 +234,11 @@ func (t *endpoint) post(ctx context.Context, message any) (err error) {
 	}()
 	body, err := json.Marshal(message)
 	if err != nil {
-		return err
+		return time.Time{}, err
 	}
 	request, err := http.NewRequestWithContext(ctx, http.MethodPost, t.address.String(), bytes.NewReader(body))
 	if err != nil {
-		return err
+		return time.Time{}, err
 	}
 	request.Header.Set("Content-Type", "application/json")
 	if user, password, ok := strings.Cut(t.login.Reveal(), ":"); ok {
@@ -258,12 +246,13 @@ func (t *endpoint) post(ctx context.Context, message any) (err error) {
 	}
 	response, err := t.client.Do(request)
 	if err != nil {
-		return err
+		return time.Time{}, err
 	}
 	defer response.Body.Close()
 	_, _ = io.CopyN(io.Discard, response.Body, 1<<16) // lets the connection be used again
 	if response.StatusCode/100 != 2 {
-		return &refusal{status: response.StatusCode, wait: secret.RetryAfter(response.Header)}
+		return time.Time{}, &refusal{status: response.StatusCode, wait: secret.RetryAfter(response.Header)}
 	}
-	return nil
+	answeredAt, _ = http.ParseTime(response.Header.Get("Date"))
+	return cmp.Or(answeredAt, time.Now()), nil
 }

@@ -8,7 +8,6 @@ import (
 	"iter"
 	"log/slog"
 	"maps"
-	"math"
 	"os"
 	"slices"
 	"sync"
@@ -43,7 +42,6 @@ type Engine struct {
 	evaluating sync.Mutex // held while summaries are read, which mu must not wait for
 	wake       map[string]chan struct{}
 	sending    map[string]*sync.Mutex
-	refusals   int // of the webhook's first notice; under its sending lock
 
 	mu         sync.Mutex
 	state      state
@@ -51,7 +49,7 @@ type Engine struct {
 	rules      []Rule
 	places     []place.Place
 	staleAfter time.Duration // 0 when disabled
-	endpoints  map[string]*endpoint
+	endpoints  map[string][]*endpoint
 }
 
 // Open starts from the state file, with settings that have passed Validate. A state file that
@@ -185,39 +183,6 @@ func (e *Engine) adopt(r review, now time.Time) {
 	}
 }
 
-// Inputs fires StaleInput for each named input whose newest time is too old, and resolves it when
-// a fresh one has come. A zero time is an input that is expected and has never come.
-func (e *Engine) Inputs(now time.Time, newest map[string]time.Time) error {
-	e.mu.Lock()
-	defer e.mu.Unlock()
-	for name, at := range inOrder(newest) {
-		a := Alert{Rule: StaleInput, Kind: KindInput, Name: name, Severity: defaultSeverity, Since: now.UTC(), AsOf: at.UTC()}
-		a.Summary = "the newest input is from " + a.AsOf.Format(minuteUTC)
-		if at.IsZero() {
-			at = cmp.Or(e.state.Awaited[name], now.UTC())
-			e.state.Awaited[name] = at
-			a.Summary = "no input has come since the start at " + at.Format(minuteUTC)
-		}
-		a.Value = math.Round(now.Sub(at).Hours()*10) / 10
-		stale := e.staleAfter > 0 && now.Sub(at) > e.staleAfter
-		if old := e.state.Firing[a.key()]; old == nil && stale {
-			e.state.Firing[a.key()] = &a
-			e.annotate(firing, a, now)
-			e.tellFiring(a, now)
-		} else if old != nil && !stale && a.AsOf.After(old.AsOf) { // a clock set back brings no new input
-			delete(e.state.Firing, a.key())
-			a.Since = old.Since
-			e.annotate(resolved, a, now)
-			e.tellResolved(a, now)
-		} else if old != nil && a.AsOf.After(old.AsOf) { // catching up, but not there yet
-			old.AsOf, old.Summary = a.AsOf, a.Summary
-		}
-	}
-	return e.save()
-}
-
-const minuteUTC = "2006-01-02 15:04 UTC"
-
 func (e *Engine) annotate(status string, a Alert, at time.Time) {
 	e.enqueue(toInflux, newNotice(status, a, at))
 }
@@ -251,7 +216,7 @@ func newNotice(status string, a Alert, at time.Time) notice {
 }
 
 func (e *Engine) deliversTo(to string) bool {
-	return e.endpoints[to] != nil || to == toInflux && e.options.Annotate != nil
+	return len(e.endpoints[to]) > 0 || to == toInflux && e.options.Annotate != nil
 }
 
 func (e *Engine) enqueue(to string, n notice) {

@@ -243,7 +243,7 @@ func TestStaleInputResolvesOnlyOnNewInput(t *testing.T) {
 	noon := firstDay.Time().Add(12 * time.Hour)
 	at := func(hours time.Duration, newest map[string]time.Time) {
 		c.restart()
-		c.must(c.Inputs(noon.Add(hours*time.Hour), newest))
+		c.must(c.Inputs(noon.Add(hours*time.Hour), watching(newest)))
 	}
 	at(0, map[string]time.Time{"LST": noon, "DSSF": {}})
 	at(6, map[string]time.Time{"LST": noon, "DSSF": {}})
@@ -340,7 +340,7 @@ func TestRefusedNoticeBlocksNoOtherAndTheQueueIsBounded(t *testing.T) {
 	for i := range maxQueue + 5 {
 		inputs[fmt.Sprint(i)] = firstDay.Time()
 	}
-	c.must(c.Inputs(c.morning(), inputs))
+	c.must(c.Inputs(c.morning(), watching(inputs)))
 	expect(t, []int{c.Status().Queued, c.Status().Dropped}, []int{maxQueue, 6})
 }
 
@@ -400,15 +400,4 @@ func TestUnusableRulesAreRefused(t *testing.T) {
 			t.Errorf("got %s, want %s", got, want)
 		}
 	}
-}
-
-// Deliver tries each destination once. What fails stays queued.
-func (e *Engine) Deliver(ctx context.Context) (err error) {
-	for _, to := range destinations {
-		err = errors.Join(err, e.deliver(ctx, to))
-	}
-	e.mu.Lock()
-	defer e.mu.Unlock()
-	e.closeConnections()
-	return err
 }

@@ -33,6 +33,7 @@ const (
 type Settings struct {
 	Alertmanager     string   `toml:"alertmanager"`      // base address
 	AlertmanagerFile string   `toml:"alertmanager_file"` // holds the address, where that is a secret
+	Alertmanagers    []string `toml:"alertmanagers"`     // the instances of a cluster
 	Webhook          string   `toml:"webhook"`
 	WebhookFile      string   `toml:"webhook_file"`
 	CAFile           string   `toml:"ca_file"`
@@ -92,6 +93,11 @@ func (s Settings) Validate(variables []variable.Info) error {
 	for key, address := range map[string]string{"alertmanager": s.Alertmanager, "webhook": s.Webhook} {
 		if _, _, err := secret.ParseURL(address); address != "" && err != nil {
 			return fmt.Errorf("alerts.%s %w", key, err)
+		}
+	}
+	for i, address := range s.Alertmanagers {
+		if _, _, err := secret.ParseURL(address); err != nil {
+			return fmt.Errorf("alerts.alertmanagers: entry %d %w", i+1, err)
 		}
 	}
 	if !(s.StaleHours >= 0 && s.StaleHours <= 24*366) {

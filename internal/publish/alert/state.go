@@ -59,9 +59,13 @@ type state struct {
 	LastDay calendar.Date        `json:"last_day"`
 	Firing  map[string]*Alert    `json:"firing"`
 	Told    map[string]*Alert    `json:"told"`    // the alerts as their recipients know them
-	Awaited map[string]time.Time `json:"awaited"` // since when, for inputs that have never come
+	Awaited map[string]time.Time `json:"awaited"` // since when each input has been watched
 	Queues  map[string][]notice  `json:"queues"`
 	Dropped int                  `json:"dropped"`
+	// Repeated are the recoveries that Alertmanager has had and is sent again, each with its end as its Time.
+	Repeated []notice `json:"repeated,omitempty"`
+	// Refusals are of the webhook's first notice. They are saved since a backfill lives for too few.
+	Refusals int `json:"refusals,omitempty"`
 }
 
 func newState() state {

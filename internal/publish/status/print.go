@@ -17,6 +17,9 @@ const (
 // OutdatedAdvice goes with Status.Outdated.
 const OutdatedAdvice = "the archive has days made with other settings or another release; `etd backfill` makes them again"
 
+// LastDayPatience is how long after its end a day may still be the archive's last.
+const LastDayPatience = 3 * 24 * time.Hour
+
 // Print writes the status for a person.
 func (s *Status) Print(out io.Writer, now time.Time) error {
 	w := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
@@ -40,6 +43,10 @@ func (s *Status) Print(out io.Writer, now time.Time) error {
 	switch {
 	case !s.Running:
 		row("Daemon", "not running")
+	case s.Stopped:
+		row("Daemon", "running, but FAILING")
+	case s.Problem != "":
+		row("Daemon", "running; a download is failing")
 	case s.Idle:
 		row("Daemon", "running, idle")
 	default:
@@ -50,6 +57,9 @@ func (s *Status) Print(out io.Writer, now time.Time) error {
 		row("Last day", "none yet; %d open", s.OpenDays)
 	} else {
 		row("Last day", "%s (first: %s; daily files: %d; open days: %d)", s.LastDay, s.FirstDay, s.Days, s.OpenDays)
+	}
+	if s.LastDay != nil && !s.Simulated && now.Sub((*s.LastDay+1).Time()) > LastDayPatience {
+		row("", "STALE: it ended %s", age(now.Sub((*s.LastDay + 1).Time())))
 	}
 	if s.Outdated {
 		row("", "%s", OutdatedAdvice)
@@ -84,6 +94,11 @@ func (s *Status) Print(out io.Writer, now time.Time) error {
 	}
 	for i, in := range s.Inputs {
 		row(map[bool]string{true: "Inputs"}[i == 0], "%-16s newest %s (%s)%s", in.Product, in.Newest.Format(minute), age(now.Sub(in.Newest)), in.gaps())
+		for _, satellite := range in.Satellites {
+			if len(in.Satellites) > 1 {
+				row("", "  %-14s newest %s (%s)", satellite.Name, satellite.Newest.Format(minute), age(now.Sub(satellite.Newest)))
+			}
+		}
 	}
 	row("Rejected files", "%d", s.RejectedFiles)
 	list("", len(s.Rejected), func(i int) string { return s.Rejected[i].Path + ": " + s.Rejected[i].Reason })

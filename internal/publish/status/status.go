@@ -6,12 +6,10 @@ import (
 	"cmp"
 	"encoding/json"
 	"maps"
-	"os"
 	"slices"
 	"time"
 
 	"etd/internal/base/calendar"
-	"etd/internal/base/durable"
 	"etd/internal/daily"
 	"etd/internal/datadir"
 	"etd/internal/input/catalog"
@@ -25,8 +23,9 @@ type Status struct {
 	Running bool      `json:"running"`
 	Idle    bool      `json:"idle"` // nothing that could be done now is waiting, the outbox aside
 	Updated time.Time `json:"updated"`
-	// Problem is the error that last stopped the work, until a later try succeeds.
+	// Problem is what last failed, until a later try succeeds. Stopped is false if that is only a download.
 	Problem string `json:"problem,omitempty"`
+	Stopped bool   `json:"stopped"`
 
 	Inputs        []Input             `json:"inputs"`
 	Rejected      []catalog.Rejection `json:"rejected"` // the latest
@@ -58,9 +57,18 @@ type Input struct {
 	Newest  time.Time `json:"newest"`
 	// FreshAt is Newest, or later for shortwave, which does not age in the dark.
 	FreshAt time.Time `json:"fresh_at,omitzero"`
+	// Origin is that of the newest weather or rain, which says how soon more is due.
+	Origin     string      `json:"origin,omitempty"`
+	Satellites []Satellite `json:"satellites,omitempty"`
 	// The slots that never came, or gave no value, in the week up to the newest image.
 	MissingSlots int   `json:"missing_slots"`
 	Gaps         []Gap `json:"gaps"`
+}
+
+// Satellite is one source of a quantity's images.
+type Satellite struct {
+	Name   string    `json:"name"`
+	Newest time.Time `json:"newest"`
 }
 
 // Age is how long the quantity has been awaited.
@@ -140,28 +148,6 @@ type Arrivals struct {
 	Slots       []Arrival `json:"slots"`
 }
 
-// Save leaves the status in the data folder.
-func (s *Status) Save(archive *store.Archive) error {
-	file, err := durable.Create(datadir.Dir(archive.Path()).Status())
-	if err != nil {
-		return err
-	}
-	defer file.Discard()
-	if err := json.NewEncoder(file).Encode(s); err != nil {
-		return err
-	}
-	return file.CommitUnsynced()
-}
-
-// Load reads the status that was last saved, if there is one that can be read.
-func Load(archive *store.Archive) *Status {
-	var s Status
-	if text, err := os.ReadFile(datadir.Dir(archive.Path()).Status()); err != nil || json.Unmarshal(text, &s) != nil {
-		return &Status{}
-	}
-	return &s
-}
-
 // ReadArchive fills in what the daily files say.
 func (s *Status) ReadArchive(archive *store.Archive) {
 	dates := archive.Dates()
@@ -180,6 +166,19 @@ func (s *Status) ReadArchive(archive *store.Archive) {
 	defer day.Close()
 	s.ESI = ESI{day.Note(datadir.NoteBaselineYears), day.Note(datadir.NoteESIMissing), day.Note(datadir.NoteESIWarning), day.Note(datadir.NoteESIBasis)}
 	s.Simulated = day.Note(datadir.NoteSimulated) != ""
+}
+
+// CheckBaseline sets Outdated if the first or last day was compared with another baseline.
+func (s *Status) CheckBaseline(archive *store.Archive, baseline string) {
+	if s.LastDay == nil {
+		return
+	}
+	for _, date := range []calendar.Date{*s.FirstDay, *s.LastDay} {
+		if day, err := archive.Day(date); err == nil {
+			s.Outdated = s.Outdated || cmp.Or(day.Note(datadir.NoteBaseline), baseline) != baseline
+			day.Close()
+		}
+	}
 }
 
 // Shortages counts what some days went without.

@@ -37,6 +37,10 @@ func (c statusCollector) Collect(out chan<- prometheus.Metric) {
 		product := prometheus.Labels{"product": in.Product}
 		gauge("input_age_seconds", "Age of the product's newest slot. Shortwave does not age in the dark.", in.Age(s.Updated).Seconds(), product)
 		gauge("input_missing_slots", "Slots missing in the week up to the newest image.", float64(in.MissingSlots), product)
+		for _, satellite := range in.Satellites {
+			gauge("input_satellite_lag_seconds", "How far one satellite's newest slot is behind the product's.", in.Newest.Sub(satellite.Newest).Seconds(),
+				prometheus.Labels{"product": in.Product, "satellite": satellite.Name})
+		}
 	}
 	if s.LastDay != nil {
 		gauge("last_day_age_seconds", "Time since the end, in UTC, of the newest daily file's date.", s.Updated.Sub((*s.LastDay + 1).Time()).Seconds(), nil)
@@ -49,7 +53,8 @@ func (c statusCollector) Collect(out chan<- prometheus.Metric) {
 	gauge("archive_days", "Daily files in the archive.", float64(s.Days), nil)
 	gauge("open_days", "Days begun and not closed since their inputs last changed.", float64(s.OpenDays), nil)
 	gauge("held_days", "Days kept as they were although something about them changed.", float64(len(s.HeldDays)), nil)
-	gauge("failing", "1 while an error stops the work.", oneIf(s.Problem != ""), nil)
+	gauge("failing", "1 while processing or a download fails.", oneIf(s.Problem != ""), nil)
+	gauge("stopped", "1 while an error stops the processing, as against a download.", oneIf(s.Stopped), nil)
 	gauge("outbox_depth", "Days waiting for InfluxDB, counted once for each measurement.", float64(s.Outbox.Depth), nil)
 	gauge("outbox_failing", "1 while writes to InfluxDB fail.", oneIf(s.Outbox.Error != ""), nil)
 	counter("outbox_dropped_points_total", "Points that InfluxDB refused for good.", s.Outbox.DroppedPoints)

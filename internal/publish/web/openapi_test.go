@@ -74,7 +74,7 @@ func TestOpenAPIDescribesEveryRouteAndField(t *testing.T) {
 	d := filledDaemon(t)
 	d.curve = &assemble.Curve{StepSeconds: 900, Codes: make([]int16, 96)}
 	d.status.Fetch = &supply.Progress{Stage: "the rest", ESIExpected: new(time.Now())}
-	d.status.Inputs, d.status.HeldDays = []status.Input{{FreshAt: time.Now(), Gaps: make([]status.Gap, 1)}}, make([]status.HeldDay, 1)
+	d.status.Inputs, d.status.HeldDays = []status.Input{{FreshAt: time.Now(), Origin: "ERA5", Satellites: make([]status.Satellite, 1), Gaps: make([]status.Gap, 1)}}, make([]status.HeldDay, 1)
 	d.status.Rejected, d.status.Alerts.Active = make([]catalog.Rejection, 1), make([]alert.Alert, 1)
 	h := d.handler()
 	doc := askJSON[openAPI](t, h, "/api/v1/openapi.json")

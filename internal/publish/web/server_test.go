@@ -131,11 +131,13 @@ func TestHealthAndReadinessFailApart(t *testing.T) {
 func TestMetricsFollowTheStatusAndAreInTheManual(t *testing.T) {
 	d := filledDaemon(t)
 	s := &d.status
-	s.Inputs = []status.Input{{Product: "lst", Newest: s.Updated.Add(-time.Hour), MissingSlots: 3}, {Product: "albedo", Newest: s.Updated}}
+	s.Inputs = []status.Input{{Product: "lst", Newest: s.Updated.Add(-time.Hour), MissingSlots: 3,
+		Satellites: []status.Satellite{{Name: "MTG", Newest: s.Updated.Add(-3 * time.Hour)}}}, {Product: "albedo", Newest: s.Updated}}
 	s.Problem, s.RejectedFiles, s.Outbox.Depth, s.OpenDays, s.Work.Observe = "disk full", 7, 11, 2, status.Timing{Count: 4, Seconds: 10, LastSeconds: 1.5}
 	got := askOK(t, d.handler(), "/metrics")
 	for _, line := range []string{
 		`etd_input_age_seconds{product="lst"} 3600`, `etd_input_missing_slots{product="lst"} 3`, "etd_last_day_age_seconds 129600",
+		`etd_input_satellite_lag_seconds{product="lst",satellite="MTG"} 7200`, "etd_stopped 0",
 		"etd_failing 1", "etd_rejected_files 7", "etd_outbox_depth 11", "etd_open_days 2", "etd_held_days 0", "etd_alerts_firing 0",
 		`etd_step_duration_seconds_sum{step="observe"} 10`, `etd_step_duration_seconds_count{step="observe"} 4`,
 		`etd_step_last_duration_seconds{step="observe"} 1.5`, "# TYPE go_goroutines gauge", "# TYPE process_open_fds gauge",

@@ -34,11 +34,13 @@ function fetching({ stage, days, days_done: done, esi_days_left: left, esi_expec
 }
 
 export function showHealth(status) {
-  const { last_day: last, problem } = status;
+  const { last_day: last, problem, stopped } = status;
   const age = last ? Math.floor(dayNumber(status.updated) - dayNumber(last)) : 0;
   const isStale = age > STALE_DAYS && !status.simulated;
-  showPulse(problem ? "Processing has stopped" : last ? `Data to ${shortDate(last)}` : "Waiting for data", Boolean(problem) || isStale);
-  notify("problem", problem && `Processing has stopped: ${problem}`);
+  const late = status.alerts.active.filter((alert) => alert.kind === "input" && alert.name !== "last_day").map((alert) => alert.name);
+  showPulse(stopped ? "Processing has stopped" : last ? `Data to ${shortDate(last)}` : "Waiting for data", Boolean(problem) || isStale || late.length > 0);
+  notify("problem", problem && `${stopped ? "Processing has stopped" : "A download is failing; what has arrived is still processed"}: ${problem}`);
+  notify("late", late.length > 0 && `Input has stopped coming: ${late.join(", ")}.`);
   notify("stale", isStale && `The newest day is ${age} days old, so the map may not show how things stand now.`);
   notify("fetch", status.fetch && fetching(status.fetch, !status.esi.missing));
   notify("outbox", status.outbox.error && `InfluxDB is not being written: ${status.outbox.error}`);
