@@ -115,6 +115,9 @@ func TestErrorsNameTheLineAndTheCause(t *testing.T) {
 		edited(`"SAV"`, "“SAV”"):                     "etd.toml:8: typographic quotes",
 		edited("SAV", "savannah"):                    "etd.toml:8: surface.landcover",
 		edited("265", "26500"):                       "etd.toml:9: surface.elevation is 26500",
+		edited("265", `"265 m"`):                     `etd.toml:9: surface.elevation is "265 m", but must be a plain number of metres`,
+		edited("265", `"1,200"`):                     "plain number of metres",
+		edited("265", `"ca. 870ft a.s.l."`):          "plain number of metres",
 		edited("á", "\xe1"):                          "etd.toml:12: the file is not UTF-8",
 		edited("lat = 40\n", ""):                     `etd.toml:11: site 1 ("Cáceres") needs both lat and lon`,
 		edited("lat = 40", "lat = 4"):                "outside the domain",
@@ -127,6 +130,9 @@ func TestErrorsNameTheLineAndTheCause(t *testing.T) {
 		if !errors.As(err, new(*Error)) || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), "hunter2") {
 			t.Errorf("got  %v\nwant %s", err, want)
 		}
+	}
+	if _, err := Load("/dev/zero"); !errors.As(err, new(*Error)) || !strings.Contains(err.Error(), "too large for a settings file, at over 4 MB") {
+		t.Errorf("an endless file gives %v", err)
 	}
 	if _, err := Load(filepath.Join(t.TempDir(), "none.toml")); err == nil || !strings.Contains(err.Error(), "etd init") {
 		t.Errorf("a missing file gives %v", err)

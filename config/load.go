@@ -15,6 +15,7 @@ import (
 
 	"github.com/robfig/cron/v3"
 
+	"etd/internal/base/bounded"
 	"etd/internal/geo/grid"
 	"etd/internal/input/fetch"
 	"etd/internal/input/product"
@@ -75,9 +76,12 @@ type document struct {
 	Web    Web             `toml:"web"`
 }
 
+// maxSettingsBytes holds some 50,000 sites.
+const maxSettingsBytes = 4 << 20
+
 // Load reads a settings file. Every error is an *Error. It opens none of the files that the settings name.
 func Load(path string) (*Config, error) {
-	raw, err := os.ReadFile(path)
+	raw, err := bounded.ReadFile(path, "a settings file", maxSettingsBytes)
 	if errors.Is(err, os.ErrNotExist) {
 		err = fmt.Errorf("%s: no such settings file; make one with `etd init > %[1]s`", path)
 	}
@@ -233,6 +237,9 @@ func (l loader) surface() (err error) {
 	return nil
 }
 
+// wordedLength matches a length as people write it: "265 m", "1,200", "ca. 8-10 metres", "870ft a.s.l.".
+var wordedLength = regexp.MustCompile(`(?i)^\s*(~|ca?\.|about)?\s*[-+−]?\d[-–\d.,'\s\x{a0}]*([kcd]?m|met(er|re)s?|ft|feet)?\.?\s*(a\.?m?\.?s\.?l\.?)?\s*$`)
+
 func (l loader) property(key string, setting any, lowM, highM float64) (Property, error) {
 	if setting == nil {
 		return Property{}, nil
@@ -240,6 +247,10 @@ func (l loader) property(key string, setting any, lowM, highM float64) (Property
 	metres, err := strconv.ParseFloat(fmt.Sprint(setting), 64)
 	isNumber := err == nil
 	if path, isText := setting.(string); isText && path != "" && !isNumber {
+		if _, err := os.Stat(l.absolute(path)); err != nil && wordedLength.MatchString(path) { // a folder may be called 30m
+			return Property{}, l.errorf("surface."+key, "surface.%s is %q, but must be a plain number of metres, with no unit, quotes or comma, "+
+				"or the path of a raster", key, path)
+		}
 		return Property{Raster: l.absolute(path)}, nil
 	}
 	if !isNumber || !(metres >= lowM && metres <= highM) {

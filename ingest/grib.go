@@ -63,6 +63,8 @@ func ecCodes(ctx context.Context, tool string, args ...string) (string, error) {
 	switch {
 	case ctx.Err() != nil:
 		return "", ctx.Err()
+	case limited.Err() != nil:
+		return "", fmt.Errorf("%s took over %g minutes on it; split the file", tool, gribTimeout.Minutes())
 	case errors.Is(err, exec.ErrNotFound):
 		return "", passingError{fmt.Errorf("GRIB needs ecCodes' %s, which is not on PATH; install it (Debian: libeccodes-tools) or use NetCDF", tool)}
 	case strings.Contains(stderr.String(), "No space left"):
@@ -75,24 +77,17 @@ func ecCodes(ctx context.Context, tool string, args ...string) (string, error) {
 
 // gribStamps lists what a GRIB file holds.
 func gribStamps(ctx context.Context, path string) (stamps []decoded.Stamp, err error) {
-	listing, err := ecCodes(ctx, "grib_get", "-w", gribWhere(func(product.Quantity) bool { return true })+"/prate",
-		"-p", "shortName,typeOfLevel,level,validityDate,validityTime,endStep", path)
+	if err := checkGRIBSize(path); err != nil {
+		return nil, err
+	}
+	listing, err := ecCodes(ctx, "grib_get", "-f", "-w", gribWhere(func(product.Quantity) bool { return true })+"/prate",
+		"-p", "shortName,typeOfLevel,level,validityDate,validityTime,endStep,stepType,stream,numberOfDataPoints", path)
 	if err != nil {
 		return nil, err
 	}
-	for line := range strings.Lines(listing) {
-		key := strings.Fields(line)
-		if len(key) != 6 || key[0] == "tp" && key[5] == "0" { // no rain has fallen at a run's start
-			continue
-		}
-		q, known := gribQuantities[key[0]]
-		if levelHPa, wanted := gribLevel(key[1], key[2]); known && wanted && (q == product.AirAloft) == (levelHPa > 0) {
-			t, err := time.Parse("200601021504", fmt.Sprintf("%s%04s", key[3], key[4]))
-			if err != nil || !plausibleTime(t) {
-				return nil, fmt.Errorf("a GRIB message is dated %s %s", key[3], key[4])
-			}
-			stamps = append(stamps, decoded.Stamp{Quantity: q, Time: t.Unix()})
-		}
+	stamps, err = parseGRIBListing(listing)
+	if err != nil {
+		return nil, err
 	}
 	if len(stamps) == 0 && strings.Contains(listing, "prate") {
 		return nil, errors.New("GRIB with PRATE, a rate that does not add up to the rain that fell; download APCP")
@@ -102,6 +97,45 @@ func gribStamps(ctx context.Context, path string) (stamps []decoded.Stamp, err e
 	}
 	if len(stamps) == 1 && stamps[0].Quantity == product.Orography {
 		stamps[0].Time = decoded.Timeless
+	}
+	return stamps, nil
+}
+
+// parseGRIBListing reads a line for each message, with the keys that gribStamps asks for.
+func parseGRIBListing(listing string) (stamps []decoded.Stamp, err error) {
+	times, isForecast := map[string][]time.Time{}, false
+	for line := range strings.Lines(listing) {
+		key := strings.Fields(line)
+		if len(key) != 9 {
+			continue
+		}
+		name, step, stepType, stream := key[0], key[5], key[6], key[7]
+		q, known := gribQuantities[name]
+		levelHPa, wanted := gribLevel(key[1], key[2])
+		if !known || !wanted || (q == product.AirAloft) != (levelHPa > 0) {
+			continue
+		}
+		t, err := time.Parse("200601021504", fmt.Sprintf("%s%04s", key[3], key[4]))
+		switch points, _ := strconv.ParseInt(key[8], 10, 64); {
+		case points > maxGRIBPoints:
+			return nil, fmt.Errorf("%s has %d points, and a GRIB message may have %d; crop or coarsen it", name, points, maxGRIBPoints)
+		case q != product.Orography && meanStream.MatchString(stream):
+			return nil, fmt.Errorf("%s holds monthly means; %s", name, hourlyAdvice)
+		case q == product.Rain && step == "0": // no rain has fallen at a run's start
+			continue
+		case q != product.Orography && q != product.Rain && statisticStep.MatchString(stepType):
+			return nil, fmt.Errorf("%s is a statistic (%s); etd needs the values at each time", name, stepType)
+		case err != nil || !plausibleTime(t):
+			return nil, fmt.Errorf("a GRIB message is dated %s %s", key[3], key[4])
+		}
+		stamps = append(stamps, decoded.Stamp{Quantity: q, Time: t.Unix()})
+		times[name], isForecast = append(times[name], t), isForecast || step != "0"
+	}
+	for _, name := range slices.Sorted(maps.Keys(times)) {
+		// A forecast's other steps may be in other files.
+		if err := checkPace(name, gribQuantities[name], times[name]); err != nil && !isForecast {
+			return nil, err
+		}
 	}
 	return stamps, nil
 }
@@ -221,6 +255,9 @@ func (in *input) gribPartFields(ctx context.Context, part gribPart, model string
 	for i := range fields {
 		f := &fields[i]
 		f.Origin, f.LeadSeconds = model, int64(part.end.Seconds())
+		if (model == era5 || model == era5Land) && f.Quantity != product.Rain {
+			f.LeadSeconds = 0 // a reanalysis, although its hours are steps of a run
+		}
 		f.Issued = f.Time - f.LeadSeconds
 		if piece.Date == 0 {
 			f.Time = decoded.Timeless

@@ -198,6 +198,9 @@ func (in *input) netCDFFields(file *netcdf.File, base string, size int64) ([]fie
 			if len(weather) > 0 { // it is good without its rain, as when only every third hour was downloaded
 				rainErr = nil
 			}
+			if len(rain) > 0 && errors.Is(weatherErr, errTooCoarse) { // ERA5-Land's map of 00:00 holds the whole day's rain
+				weatherErr = nil
+			}
 			return append(weather, rain...), cmp.Or(weatherErr, rainErr)
 		},
 		func() ([]field, error) { return modisFields(file, base) },

@@ -1,6 +1,7 @@
 package ingest
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"path/filepath"
@@ -52,19 +53,9 @@ func countClasses(counts *classCounts, samples []float32, legend *product.Legend
 	return nil
 }
 
-// namedLegend is the legend that a file's name or title claims. The values alone cannot tell: 10 is grass to
-// IGBP, trees to WorldCover and crops to ESA CCI.
+// namedLegend is the legend that a file's name or title claims, or else IGBP's.
 func namedLegend(path, title string) *product.Legend {
-	words := strings.ToLower(filepath.Base(path) + " " + title)
-	switch {
-	case strings.Contains(words, "igbp"):
-		return product.IGBP
-	case strings.Contains(words, "worldcover"):
-		return product.WorldCover
-	case strings.Contains(words, "lc100"):
-		return product.Copernicus
-	}
-	return product.IGBP
+	return cmp.Or(product.LegendClaimed(filepath.Base(path)+" "+title), product.IGBP)
 }
 
 // mayBeEsri reports whether a file that claims no legend has the name or the pixels of Esri's maps.

@@ -259,6 +259,14 @@ func (f lsasafFile) geometry(c *cube) (geometry, error) {
 	if lines, columns := number(f.global, float64(rows), "NL"), number(f.global, float64(cols), "NC"); lines != float64(rows) || columns != float64(cols) {
 		return nil, fmt.Errorf("it is %d x %d but NL and NC say %g x %g, so its offsets cannot be trusted", rows, cols, lines, columns)
 	}
+	// The disk's image reaches 8.92 degrees from its middle, and every window lies within it.
+	const edgeDeg = 8.95
+	for i, pixels := range []int{rows, cols} {
+		if reachDeg := max(n[i], float64(pixels)-n[i]) * 65536 / math.Abs(n[i+2]); reachDeg > edgeDeg {
+			return nil, fmt.Errorf("LOFF %g and COFF %g put part of its %d x %d pixels beyond the disk, so they are another window's; "+
+				"ET and DMET were issued so in November 2015", n[0], n[1], rows, cols)
+		}
+	}
 	const perRad = 180 / math.Pi / 65536
 	return scanGrid{
 		satellite: grid.Meteosat(lonDeg), rows: rows, cols: cols,

@@ -11,10 +11,14 @@ import (
 	"io"
 	"os"
 	"path"
+
+	"etd/internal/base/bounded"
 )
 
 // maxUnpackedBytes is twice the largest real file, an uncompressed full-disk albedo.
 const maxUnpackedBytes = 512 << 20
+
+var errUnpacksTooFar = fmt.Errorf("it unpacks to more than %d MB, or to over 500 times its size; unpack it yourself if it is real", maxUnpackedBytes>>20)
 
 // unpack decompresses a gzip or bzip2 file, and makes the copy the one that is read.
 func (in *input) unpack(ctx context.Context, packed *os.File) (err error) {
@@ -56,7 +60,7 @@ func (in *input) spool(ctx context.Context, stream io.Reader, packedBytes func()
 		}
 		in.unpackedBytes += int64(n)
 		if in.unpackedBytes > maxUnpackedBytes || in.unpackedBytes > max(96<<20, 500*packedBytes()) {
-			return "", fmt.Errorf("it unpacks to more than %d MB, or to thousands of times its size; unpack it yourself if it is real", maxUnpackedBytes>>20)
+			return "", errUnpacksTooFar
 		}
 		if _, err := plain.Write(buffer[:n]); err != nil {
 			return "", localError{err}
@@ -75,7 +79,10 @@ func (in *input) spool(ctx context.Context, stream io.Reader, packedBytes func()
 // instants and amounts. Members that are not data, such as a licence, are passed over.
 func (in *input) zipFields(ctx context.Context, file *os.File, size int64) (fields []field, err error) {
 	const mostMembers = 400 // a year of daily files
-	archive, err := zip.NewReader(file, size)
+	archive, err := bounded.Zip(file, size)
+	if errors.Is(err, bounded.ErrTooLarge) {
+		return nil, err
+	}
 	if err != nil {
 		return nil, fmt.Errorf("an incomplete or damaged zip archive: %w", err)
 	}
@@ -87,6 +94,13 @@ func (in *input) zipFields(ctx context.Context, file *os.File, size int64) (fiel
 	}
 	if len(members) == 0 || len(archive.File) > mostMembers {
 		return nil, fmt.Errorf("a zip archive, but not of 1 to %d NetCDF, HDF5, GRIB or GeoTIFF files; unpack it into the drop folder", mostMembers)
+	}
+	var declaredBytes float64
+	for _, member := range members {
+		declaredBytes += float64(member.UncompressedSize64)
+	}
+	if declaredBytes > maxUnpackedBytes {
+		return nil, errUnpacksTooFar
 	}
 	for _, member := range members {
 		more, err := in.memberFields(ctx, member, size)

@@ -101,7 +101,10 @@ func (w *weatherFile) stackOf(c *cube, q product.Quantity) (m stack, err error) 
 	for _, s := range sheets {
 		m.lastOfDate[calendar.Of(s.time)] = s
 	}
-	return m, nil
+	if q == product.Orography {
+		return m, nil
+	}
+	return m, m.checkHistory()
 }
 
 func (m *stack) reader(s sheet) func() windowReader {
@@ -143,6 +146,12 @@ func (m stack) model() string {
 	return era5
 }
 
+// unlikeERA5Land tells a forecast on ERA5-Land's grid from ERA5-Land, whose hours are steps 1 to 24 from midnight.
+func unlikeERA5Land(s sheet) bool {
+	run := s.time.Add(-s.lead)
+	return s.lead > fullDay || s.lead > 0 && !run.Equal(run.Truncate(fullDay))
+}
+
 func (w *weatherFile) cubeFields(c *cube, q product.Quantity) (fields []field, err error) {
 	m, err := w.stackOf(c, q)
 	if len(m.sheets) == 0 || err != nil {
@@ -152,11 +161,21 @@ func (w *weatherFile) cubeFields(c *cube, q product.Quantity) (fields []field, e
 	if err != nil {
 		return nil, err
 	}
-	if err := c.instantaneous(len(m.sheets)); err != nil && q != product.Orography {
+	if err := m.checkInstants(); err != nil && q != product.Orography {
+		return nil, err
+	}
+	if err := m.checkPace(q); err != nil && !w.partial {
+		return nil, err
+	}
+	if err := m.checkWrapping(q); err != nil {
 		return nil, err
 	}
 	name, footprint, origin := c.variable.Name, m.geometry.String(), m.model()
+	reanalysis := origin == era5Land && !slices.ContainsFunc(m.sheets, unlikeERA5Land)
 	for _, s := range m.sheets {
+		if reanalysis {
+			s.lead = 0
+		}
 		layer := decoded.Layer{
 			Stamp:     decoded.Stamp{Quantity: q, Time: s.time.Unix()},
 			Footprint: footprint, LevelHPa: s.levelHPa, LeadSeconds: int64(s.lead.Seconds()), Issued: m.issued, Origin: origin,

@@ -31,6 +31,7 @@ func TestWeather(t *testing.T) {
 	for _, name := range []string{
 		"clean", "new", "old packed", "expver", "0-360", "0-360 cropped", "ascending", "3-hourly", "6-hourly", "split variables", "split times",
 		"other units", "wgrib2", "nco stacked", "cdo", "grib", "grib_to_netcdf", "with geopotential aloft", "finer without orography",
+		"land with forecast", "land grib with gfs",
 	} {
 		t.Run(name, func(t *testing.T) {
 			day := files(t, name).on(june25)
@@ -98,10 +99,16 @@ func TestWeather(t *testing.T) {
 			near(t, "air", w.AirC.At(12, 1), 26, 0.01)
 		}
 	})
+	t.Run("a calm day that spans its 16 bits in an hour has not wrapped", func(t *testing.T) {
+		near(t, "air", airAt(files(t, "calm packed").on(june25), 15, 40, 0), 21, 0.01)
+	})
 	t.Run("refusals", func(t *testing.T) {
 		for name, words := range map[string]string{
 			"Celsius unlabelled": "scale or units", "hPa unlabelled": "scale or units", "knots": `"knots"`, "ensemble": `along "number"`,
 			"daily means": "statistic", "leaf area": "not a product", "grib truncated": "incomplete or damaged GRIB",
+			"daily": "too coarse", "twice daily": "too coarse", "grib daily": "too coarse", "means by history": "statistic (daymean)",
+			"means by step type": "statistic (avg)", "one monthly mean": "monthly means", "monthly by hour": "monthly means",
+			"grib monthly": "monthly means", "wrapped": "wrap round", "ncrcat packed": "first one's scale", "grib huge": "crop or coarsen",
 		} {
 			refuse(t, greenwich, filepath.Join(dir, name), words)
 		}

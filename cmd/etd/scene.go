@@ -40,7 +40,7 @@ type sceneETCmd struct {
 }
 
 func (c *sceneETCmd) Run(a *app) error {
-	options, err := sceneOptions(&c.sceneSurface, &c.sceneWeather)
+	options, err := sceneOptions(&c.sceneSurface, &c.sceneWeather, a.log)
 	if err != nil {
 		return err
 	}
@@ -88,7 +88,7 @@ type sceneDisaggregateCmd struct {
 }
 
 func (c *sceneDisaggregateCmd) Run(a *app) error {
-	options, err := sceneOptions(&c.sceneSurface, &c.sceneWeather)
+	options, err := sceneOptions(&c.sceneSurface, &c.sceneWeather, a.log)
 	if err := errors.Join(err, checkETVariable(c.Variable)); err != nil {
 		return err
 	}

@@ -1,11 +1,14 @@
 package main
 
 import (
+	"fmt"
+	"log/slog"
 	"math"
 	"strconv"
 	"strings"
 	"time"
 
+	"etd/internal/input/product"
 	"etd/internal/science/cell"
 	"etd/internal/tool/scene"
 )
@@ -19,7 +22,8 @@ type sceneSurface struct {
 	Albedo       string    `group:"Scene" placeholder:"X|FILE" help:"Broadband albedo."`
 	Mask         string    `group:"Scene" placeholder:"FILE" help:"Not zero where pixels are cloudy or unwanted."`
 	Time         string    `group:"Scene" placeholder:"TIME" help:"Of the overpass, as in 2016-02-09T14:27Z (default: from the MTL file)."`
-	Landcover    string    `group:"Scene" placeholder:"CLASS|FILE" help:"IGBP class, such as CRO (default: low vegetation)."`
+	Landcover    string    `group:"Scene" placeholder:"CLASS|FILE" help:"IGBP class, such as CRO, or a map of classes (default: low vegetation)."`
+	Classes      string    `group:"Scene" name:"landcover-classes" placeholder:"LEGEND" help:"That map's legend: igbp, worldcover, copernicus or esri (default: told from the file)."`
 	Elevation    string    `group:"Scene" placeholder:"M|FILE" help:"Height above the sea (default: 400)."`
 	CanopyHeight string    `group:"Scene" placeholder:"M|FILE" help:"Height of the vegetation (default: typical of the land cover)."`
 	ViewZenith   string    `group:"Scene" placeholder:"DEG|FILE" help:"Of the thermal sensor (default: 0)."`
@@ -40,7 +44,7 @@ type sceneWeather struct {
 	MinAirTemperature string   `group:"The day" placeholder:"C|FILE" help:"The night's minimum, for pm_smi (default: 10 below that at the overpass)."`
 }
 
-func sceneOptions(s *sceneSurface, w *sceneWeather) (o scene.Options, err error) {
+func sceneOptions(s *sceneSurface, w *sceneWeather, log *slog.Logger) (o scene.Options, err error) {
 	o = scene.Options{Landsat: s.Landsat, WindHeightM: w.WindHeight, StationElevationM: math.NaN(), Given: map[scene.Quantity]string{
 		scene.LST: s.LST, scene.NDVI: s.NDVI, scene.LAI: s.LAI, scene.Albedo: s.Albedo, scene.Mask: s.Mask,
 		scene.LandCover: s.Landcover, scene.Elevation: s.Elevation, scene.CanopyHeight: s.CanopyHeight, scene.ViewZenith: s.ViewZenith,
@@ -48,12 +52,20 @@ func sceneOptions(s *sceneSurface, w *sceneWeather) (o scene.Options, err error)
 		scene.Shortwave: w.Shortwave, scene.Longwave: w.Longwave,
 		scene.DailyShortwave: w.DailyShortwave, scene.DailyNet: w.DailyNet, scene.DailyGround: w.DailyGround,
 	}}
-	if s.Landcover != "" && !strings.ContainsAny(s.Landcover, `./\`) {
+	isMap := strings.ContainsAny(s.Landcover, `./\`)
+	if s.Landcover != "" && !isMap {
 		class, err := cell.LandCover(s.Landcover)
 		if err != nil {
 			return o, usagef("--landcover: %w", err)
 		}
 		o.Given[scene.LandCover] = strconv.Itoa(int(class))
+	}
+	o.Legend, err = product.LegendOf(s.Classes)
+	if err != nil {
+		return o, usagef("--landcover-classes: %w", err)
+	}
+	if o.Legend != nil && o.Legend != product.IGBP && !isMap {
+		return o, usagef("--landcover-classes goes with a map in --landcover; a single class is IGBP's")
 	}
 	if w.StationElevation != nil {
 		o.StationElevationM = *w.StationElevation
@@ -64,7 +76,7 @@ func sceneOptions(s *sceneSurface, w *sceneWeather) (o scene.Options, err error)
 	if !(w.WindHeight >= 0.5 && w.WindHeight <= 200) {
 		return o, usagef("--wind-height %g is outside 0.5 to 200 m", w.WindHeight)
 	}
-	o.Time, err = overpassTime(s.Time)
+	o.Time, err = overpassTime(s.Time, log)
 	if err != nil {
 		return o, err
 	}
@@ -73,13 +85,16 @@ func sceneOptions(s *sceneSurface, w *sceneWeather) (o scene.Options, err error)
 }
 
 // overpassTime reads ISO 8601, and takes a time without a zone for UTC.
-func overpassTime(typed string) (time.Time, error) {
+func overpassTime(typed string, log *slog.Logger) (time.Time, error) {
 	if typed == "" {
 		return time.Time{}, nil
 	}
 	for _, clock := range []string{"15:04", "15:04:05"} {
 		for _, zone := range []string{"", "Z07:00", "Z0700", "Z07"} {
 			if t, err := time.Parse("2006-01-02T"+clock+zone, strings.Replace(strings.ToUpper(typed), " ", "T", 1)); err == nil {
+				if zone == "" {
+					log.Warn(fmt.Sprintf("--time %s names no zone, and is taken for UTC; if it is local time, add its offset, such as +02:00, and if not, Z", typed))
+				}
 				return t, nil
 			}
 		}

@@ -42,7 +42,7 @@ save("0-360 cropped", weather(lon=np.concatenate([steps(0, 1, 0.25), steps(359, 
 save("ascending", clean.sortby("latitude"))
 save("3-hourly", weather(every=3))
 save("6-hourly", weather(every=6))
-save("12-hourly", weather(every=12, first=-12, last=36))
+save("12-hourly", weather(first=-3, last=0), weather(first=12, last=15))
 save("split variables", *(clean[[v]] for v in ("t2m", "d2m", "u10", "v10", "sp")), clean[["z"]].isel(time=[0]).assign_coords(time=[np.datetime64("2013-08-09", "ns")]))
 save("split times", weather(last=11), weather(first=12))
 run("ncks", "--mk_rec_dmn", "time", "clean/temp_0.nc", "record.nc")
@@ -100,3 +100,37 @@ open(path("grib steps", "land.grib"), "wb").write(open("z.grib", "rb").read() + 
 shutil.copy("z.grib", path("grib orography apart", "z.grib"))
 weather().drop_vars(["z", "sp"]).to_netcdf(path("grib orography apart", "era5.nc"))
 open(path("grib truncated", "era5.grib"), "wb").write(open(grib, "rb").read()[:-40])
+
+# What is not the air at its times.
+save("daily", weather(every=24, first=0, last=48))
+save("twice daily", weather(every=12, first=-12, last=36))
+save("means by history", clean.isel(time=[6]).assign_attrs(history="Mon Jul 01 10:00:00 2024: cdo -b F32 daymean in.nc out.nc"))
+save("means by step type", clean.assign(t2m=clean.t2m.assign_attrs(GRIB_stepType="avgua")))
+save("one monthly mean", clean.isel(time=[6]).assign_attrs(history='GRIB to CDM+CF with {"filter_by_keys": {"stream": ["moda"]}}'))
+save("monthly by hour", clean.isel(time=slice(4)).assign_coords(
+    time=np.array(["2024-05-01T00", "2024-05-01T01", "2024-06-01T00", "2024-06-01T01"], "M8[ns]")))
+run("grib_copy", "-w", "dataTime=0", grib, path("grib daily", "era5.grib"))
+run("grib_set", "-s", "setLocalDefinition=1,localDefinitionNumber=1,stream=moda", "2t.grib", path("grib monthly", "era5.grib"))
+run("grib_set", "-s", "Ni=60000,Nj=60000", "z.grib", path("grib huge", "era5.grib"))
+
+
+def packed(stored, scale, offset):
+    return clean[["t2m"]].assign(t2m=(clean.t2m.dims, stored.astype("i8").astype("i2"), {"units": "K", "scale_factor": scale, "add_offset": offset}))
+
+
+save("wrapped", packed((clean.t2m.values - 293) / 0.0002, 0.0002, 293))
+save("calm packed", packed(np.where(clean.time >= START + 12 * HOUR, 32000, -32000)[:, None, None] * np.ones(clean.t2m.shape), 1 / 32000, 293.15))
+for name, hours in ("first.nc", slice(18)), ("second.nc", slice(18, None)):
+    packed(clean.t2m.values * 0, 0.001, 293).isel(time=hours).assign_attrs(history="grib_to_netcdf-2.25.1").to_netcdf(name, unlimited_dims=["time"])
+run("ncrcat", "first.nc", "second.nc", path("ncrcat packed", "era5.nc"))
+
+# ERA5-Land's hours are steps of a run, and still go before a forecast with a shorter lead.
+land = weather(step=0.1, first=0, last=24).rename(time="step")
+land = land.assign_coords(valid_time=("step", land.step.values), step=land.step.values - START, time=START)
+save("land with forecast", land, forecast(6, 5))
+weather(step=0.1, every=3, first=0, last=24).pipe(
+    lambda d: xr.Dataset({v: d[v].assign_attrs(code=np.int32(c), table=np.int32(128)) for v, c in codes.items()})).to_netcdf("land.nc")
+cdo("-a -f grb copy", ["land.nc"], "land.grib")
+open("rules", "w").write("set centre = 98; set stepRange = hour; set dataTime = 0; write;")
+run("grib_filter", "-o", path("land grib with gfs", "land.grib"), "rules", "land.grib")
+weather(warmer=5).rename(t2m="TMP_2maboveground")[["TMP_2maboveground"]].to_netcdf(path("land grib with gfs", "gfs.nc"))

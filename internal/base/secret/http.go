@@ -7,11 +7,11 @@ import (
 	"fmt"
 	"net/http"
 	"net/url"
-	"os"
 	"strconv"
 	"strings"
 	"time"
 
+	"etd/internal/base/bounded"
 	"etd/internal/base/text"
 )
 
@@ -35,7 +35,8 @@ func ParseURL(raw string) (address *url.URL, login Value, err error) {
 func NewClient(caFile string, timeout time.Duration) (*http.Client, error) {
 	transport := http.DefaultTransport.(*http.Transport).Clone()
 	if caFile != "" {
-		raw, err := os.ReadFile(caFile)
+		const maxBytes = 4 << 20 // a system's whole bundle has 200 kB
+		raw, err := bounded.ReadFile(caFile, "a file of certificates", maxBytes)
 		if err != nil {
 			return nil, err
 		}

@@ -10,10 +10,14 @@ import (
 	"strings"
 	"unicode"
 
+	"etd/internal/base/bounded"
 	"etd/internal/base/text"
 )
 
-const mask = "[secret]"
+const (
+	mask           = "[secret]"
+	maxSecretBytes = 64 << 10
+)
 
 // Value is a secret that prints as [secret] in every format. The zero Value is empty.
 type Value struct {
@@ -29,7 +33,7 @@ func New(s string) Value { return Value{func() string { return s }} }
 func Load(file, environmentVariable string) (Value, error) {
 	s, source := strings.TrimSpace(os.Getenv(environmentVariable)), environmentVariable
 	if s == "" && file != "" {
-		raw, err := os.ReadFile(file)
+		raw, err := bounded.ReadFile(file, "a secret", maxSecretBytes)
 		if err != nil {
 			return Value{}, err
 		}

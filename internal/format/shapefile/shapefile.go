@@ -18,14 +18,18 @@ import (
 
 	"github.com/paulmach/orb"
 
+	"etd/internal/base/bounded"
 	"etd/internal/base/text"
 )
 
 const (
 	shapeMagic = "\x00\x00\x27\x0a"
 	zipMagic   = "PK\x03\x04"
-	// maxFileBytes is many times the finest boundaries of any one country.
-	maxFileBytes = 512 << 20
+	// MaxFileBytes is several times the finest boundaries of any one country.
+	MaxFileBytes = 256 << 20
+	maxNoteBytes = 1 << 20 // of a .prj or a .cpg
+	// Beyond smallBytes, a member of a zip file may be maxRatio times its packed size.
+	smallBytes, maxRatio = 32 << 20, 200
 )
 
 // Layer is one shapefile.
@@ -66,7 +70,13 @@ func Read(filePath string, content []byte, layer string) (*Layer, error) {
 	}
 	var f folder
 	for _, entry := range entries {
-		f = append(f, member{entry.Name(), func() (io.ReadCloser, error) { return os.Open(dir + entry.Name()) }})
+		m := member{name: entry.Name(), open: func() (io.ReadCloser, error) { return os.Open(dir + entry.Name()) }}
+		if strings.EqualFold(stem(m.name), stem(name)) {
+			if info, err := os.Stat(dir + m.name); err == nil {
+				m.bytes, m.packedBytes = uint64(info.Size()), uint64(info.Size())
+			}
+			f = append(f, m)
+		}
 	}
 	return f.layer(name, content)
 }
@@ -75,8 +85,9 @@ func Read(filePath string, content []byte, layer string) (*Layer, error) {
 type folder []member
 
 type member struct {
-	name string
-	open func() (io.ReadCloser, error)
+	name               string
+	open               func() (io.ReadCloser, error)
+	bytes, packedBytes uint64
 }
 
 func stem(name string) string { return strings.TrimSuffix(name, path.Ext(name)) }
@@ -103,11 +114,15 @@ func (f folder) read(name string) ([]byte, error) {
 	if i < 0 {
 		return nil, nil
 	}
-	content, err := f[i].head(maxFileBytes + 1)
-	if len(content) > maxFileBytes {
-		return nil, fmt.Errorf("%s is over %d MB; simplify it, or keep one country", name, maxFileBytes>>20)
+	switch m, extension := f[i], strings.ToLower(path.Ext(name)); {
+	case m.bytes > maxNoteBytes && (extension == ".prj" || extension == ".cpg"):
+		return nil, fmt.Errorf("%s is over %d MB, and should be a line of text", name, maxNoteBytes>>20)
+	case m.bytes > MaxFileBytes:
+		return nil, fmt.Errorf("%s is over %d MB; simplify it, or keep one country", name, MaxFileBytes>>20)
+	case m.bytes > smallBytes && m.bytes/maxRatio > m.packedBytes:
+		return nil, fmt.Errorf("%s unpacks to over %d times its size; unzip it yourself if it is real", name, maxRatio)
 	}
-	return content, err
+	return f[i].head(int64(f[i].bytes) + 1) // reading to the end checks a member's length and checksum
 }
 
 func (f folder) layer(name string, shp []byte) (*Layer, error) {
@@ -126,13 +141,16 @@ func (f folder) layer(name string, shp []byte) (*Layer, error) {
 }
 
 func readZip(content []byte, wanted string) (*Layer, error) {
-	archive, err := zip.NewReader(bytes.NewReader(content), int64(len(content)))
+	archive, err := bounded.Zip(bytes.NewReader(content), int64(len(content)))
+	if errors.Is(err, bounded.ErrTooLarge) {
+		return nil, err
+	}
 	if err != nil && !errors.Is(err, zip.ErrInsecurePath) { // nothing is unpacked to disk
 		return nil, fmt.Errorf("not a whole zipped shapefile; download it again: %w", err)
 	}
 	var f, shapes folder
 	for _, file := range archive.File {
-		m := member{strings.ReplaceAll(file.Name, `\`, "/"), file.Open}
+		m := member{strings.ReplaceAll(file.Name, `\`, "/"), file.Open, file.UncompressedSize64, file.CompressedSize64}
 		f = append(f, m)
 		// macOS adds a hidden twin of each file.
 		if strings.EqualFold(path.Ext(m.name), ".shp") && !strings.HasPrefix(path.Base(m.name), ".") {

@@ -9,6 +9,7 @@ import (
 	"math"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"etd/internal/base/calendar"
 	"etd/internal/geo/grid"
@@ -26,6 +27,14 @@ type layer struct {
 // latticeStep tells one weather model from another. It is in thousandths of a degree.
 func (l layer) latticeStep() float64 { return math.Round(l.Lattice.LatStepDeg * 1000) }
 
+// forecastRank puts a reanalysis before a forecast's step 0, and before a forecast that does not name its run.
+func (l layer) forecastRank() int {
+	if strings.HasSuffix(l.Origin, "forecast") {
+		return 1
+	}
+	return 0
+}
+
 // preferred orders layers of one quantity and time, best first.
 func preferred(a, b layer) int {
 	coarseness := func(l layer) float64 {
@@ -40,6 +49,7 @@ func preferred(a, b layer) int {
 	return cmp.Or(
 		cmp.Compare(a.file.Piece.Digest, b.file.Piece.Digest), // one of many copies stands for a timeless layer, so its dates say nothing
 		cmp.Compare(a.LeadSeconds, b.LeadSeconds),             // an analysis before a forecast, a new run before an old
+		cmp.Compare(a.forecastRank(), b.forecastRank()),
 		cmp.Compare(coarseness(a), coarseness(b)),
 		cmp.Compare(b.Issued, a.Issued),
 		cmp.Compare(b.file.Piece.ModifiedNs, a.file.Piece.ModifiedNs),

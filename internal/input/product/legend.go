@@ -65,6 +65,20 @@ var (
 	legends = []*Legend{IGBP, WorldCover, Copernicus, Esri}
 )
 
+// LegendClaimed is the legend that a file's name or title claims, or nil. The values alone cannot tell: 10 is grass to
+// IGBP, trees to WorldCover and crops to ESA CCI.
+func LegendClaimed(words string) *Legend {
+	switch words := strings.ToLower(words); {
+	case strings.Contains(words, "igbp"):
+		return IGBP
+	case strings.Contains(words, "worldcover"):
+		return WorldCover
+	case strings.Contains(words, "lc100"):
+		return Copernicus
+	}
+	return nil
+}
+
 // LegendNames lists the legends for a message.
 func LegendNames() string {
 	var names []string

@@ -18,6 +18,9 @@ import (
 // the drought classes; those of longer periods follow each value with the number of days behind it.
 func (j *Job) WriteTable(ctx context.Context, out io.Writer) error {
 	regions := slices.DeleteFunc(slices.Clone(j.book.Places.Places()), func(p place.Place) bool { return p.Kind != place.KindRegion })
+	if err := j.book.Places.WhyNoRegions(); err != nil {
+		return RequestError{err}
+	}
 	if len(regions) == 0 {
 		return RequestError{errors.New("the settings have no regions; name a GeoJSON file under [regions], or use `etd series` for one cell")}
 	}

@@ -16,6 +16,8 @@ import (
 
 const convertAdvice = "convert it with: ogr2ogr -f GeoJSON -t_srs EPSG:4326 regions.geojson FILE"
 
+const swappedAdvice = "latitude and longitude seem to be swapped; GeoJSON has longitude first"
+
 // object is any GeoJSON object. The orb library's reader is not used because it turns long
 // numeric names into floats and takes a short or null position for 0.
 type object struct {
@@ -45,6 +47,7 @@ func parseFeatures(data []byte) ([]feature, error) {
 	} else if start[0] != '{' {
 		return nil, fmt.Errorf("neither a shapefile nor GeoJSON, which starts with {; if it is a GeoPackage or KML, %s", convertAdvice)
 	}
+	data = withoutNonNumbers(data)
 	decoder := json.NewDecoder(bytes.NewReader(data))
 	decoder.UseNumber()
 	var features []feature
@@ -68,6 +71,36 @@ func parseFeatures(data []byte) ([]feature, error) {
 			features = append(features, f)
 		}
 	}
+}
+
+// nonNumbers are what Python, R and GDAL write for a number that JSON cannot hold.
+var nonNumbers = []string{"NaN", "nan", "NA", "-Infinity", "Infinity", "-Inf", "Inf", "-inf", "inf"}
+
+// withoutNonNumbers turns those that stand outside strings into null.
+func withoutNonNumbers(data []byte) []byte {
+	var mended []byte
+	copied, quoted := 0, false
+	for i := 0; i < len(data); i++ {
+		switch c := data[i]; {
+		case quoted && c == '\\':
+			i++
+		case c == '"':
+			quoted = !quoted
+		case !quoted && (c == '-' || c >= 'A'):
+			for _, word := range nonNumbers {
+				if c == word[0] && bytes.HasPrefix(data[i:], []byte(word)) {
+					mended = append(append(mended, data[copied:i]...), "null"...)
+					copied = i + len(word)
+					i = copied - 1
+					break
+				}
+			}
+		}
+	}
+	if mended == nil {
+		return data
+	}
+	return append(mended, data[copied:]...)
 }
 
 func explainJSON(err error, data []byte) error {
@@ -178,6 +211,9 @@ func (p *position) UnmarshalJSON(data []byte) error {
 		p[i], rest = degrees, after
 	}
 	const slack = 0.001 // Natural Earth has 180.00000000000006
+	if math.Abs(p[0]) <= 90 && math.Abs(p[1]) > 90+slack && math.Abs(p[1]) <= 180 {
+		return fmt.Errorf("[%.10g, %.10g] has no latitude in second place: %s", p[0], p[1], swappedAdvice)
+	}
 	if p[0] < -180-slack || p[0] > 360+slack || math.Abs(p[1]) > 90+slack {
 		return fmt.Errorf("[%.10g, %.10g] is not longitude and latitude in degrees; the file seems to be projected: %s", p[0], p[1], convertAdvice)
 	}

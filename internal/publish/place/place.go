@@ -52,6 +52,7 @@ type Set struct {
 	sites       []siteCell
 	areas       []area // of places[len(sites):]
 	fingerprint string
+	noRegions   error
 }
 
 type siteCell struct{ row, col int }

@@ -33,6 +33,12 @@ func (s *Set) addRegions(settings RegionSettings) ([]string, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", source, err)
 	}
+	switch {
+	case reader.swapped:
+		s.noRegions = fmt.Errorf("%s: no region lies in the domain: %s", source, swappedAdvice)
+	case len(regions) == 0:
+		s.noRegions = fmt.Errorf("%s: no region lies in the domain (%v)", source, s.domain)
+	}
 	for _, r := range regions {
 		lat, lon := r.area.centre(s.domain)
 		s.places = append(s.places, Place{Kind: KindRegion, Name: r.name, Lat: lat, Lon: lon, Outline: outline(r.shape)})
@@ -43,6 +49,9 @@ func (s *Set) addRegions(settings RegionSettings) ([]string, error) {
 	}
 	return reader.warnings, nil
 }
+
+// WhyNoRegions is nil unless the settings name regions and none could be used.
+func (s *Set) WhyNoRegions() error { return s.noRegions }
 
 type region struct {
 	feature
@@ -56,6 +65,7 @@ type regionReader struct {
 	// guessedAtLine is where GeoJSON first strays from UTF-8.
 	guessedAtLine int
 	fromShapefile bool
+	swapped       bool
 }
 
 // box is the domain's outer edge.
@@ -99,10 +109,15 @@ func (rr *regionReader) regions(features []feature, nameProperty string) ([]*reg
 
 // usualNames are the name properties of plain exports, Natural Earth, GADM, geoBoundaries and
 // OCHA's boundaries, the finest level first.
-var usualNames = []string{"name", "NAME_5", "NAME_4", "NAME_3", "NAME_2", "NAME_1", "NAME_0", "COUNTRY",
-	"shapeName", "ADM3_EN", "ADM2_EN", "ADM1_EN", "ADM0_EN", "ADMIN",
-	"ADM3_FR", "ADM2_FR", "ADM1_FR", "ADM0_FR", "ADM3_PT", "ADM2_PT", "ADM1_PT", "ADM0_PT",
-	"adm3_name", "adm2_name", "adm1_name", "adm0_name", "admin3Name", "admin2Name", "admin1Name", "admin0Name"}
+var usualNames = func() []string {
+	names := []string{"name", "NAME_5", "NAME_4", "NAME_3", "NAME_2", "NAME_1", "NAME_0", "COUNTRY", "shapeName"}
+	for level := 4; level >= 0; level-- {
+		for _, form := range []string{"ADM#_EN", "ADM#_FR", "ADM#_PT", "ADM#_ES", "adm#_name", "admin#Name", "admin#Name_en", "admin#Name_fr", "ADM#_AR"} {
+			names = append(names, strings.Replace(form, "#", strconv.Itoa(level), 1))
+		}
+	}
+	return append(names, "ADMIN", "name_en")
+}()
 
 func findNameProperty(features []feature, wanted string) (string, error) {
 	present := map[string]string{}
@@ -195,7 +210,7 @@ func (rr *regionReader) locate(all []*region) (inside []*region, err error) {
 	rr.warnOf("only partly inside the domain, which lowers their coverage and can keep alerts from firing", partly)
 	rr.warnOf("without a name, and so numbered", nameless)
 	if len(inside) == 0 && swapped {
-		rr.warnings = append(rr.warnings, "latitude and longitude seem to be swapped; GeoJSON has longitude first")
+		rr.warnings, rr.swapped = append(rr.warnings, swappedAdvice), true
 	}
 	return inside, nil
 }

@@ -1,16 +1,17 @@
 package place
 
 import (
+	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/paulmach/orb"
 
+	"etd/internal/base/bounded"
 	"etd/internal/base/text"
 	"etd/internal/format/shapefile"
 	"etd/internal/geo/atlas"
@@ -46,7 +47,10 @@ func (rr *regionReader) load(settings RegionSettings) (features []feature, err e
 	if settings.Country != "" {
 		return rr.country(settings.Country)
 	}
-	raw, err := os.ReadFile(settings.File)
+	raw, err := bounded.ReadFile(settings.File, "a file of regions", shapefile.MaxFileBytes)
+	if errors.Is(err, bounded.ErrTooLarge) {
+		return nil, fmt.Errorf("regions: %w; simplify it, or keep one country", err)
+	}
 	if err != nil {
 		return nil, fmt.Errorf("regions: %w", err)
 	}
@@ -88,6 +92,10 @@ func (rr *regionReader) country(name string) ([]feature, error) {
 }
 
 func (rr *regionReader) geoJSON(raw []byte) ([]feature, error) {
+	const maxObjects = 1 << 20 // a feature has three
+	if bytes.Count(raw, []byte("{")) > maxObjects {
+		return nil, fmt.Errorf("it has over %d JSON objects; keep one country, or a coarser level", maxObjects)
+	}
 	var data []byte
 	data, rr.guessedAtLine = text.Decode(raw)
 	features, err := parseFeatures(data)

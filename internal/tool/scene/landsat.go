@@ -60,6 +60,7 @@ type landsat struct {
 type band struct {
 	file       *geotiff.File
 	gain, bias float64
+	scaledFill float64 // what a count of 0 became in a band that has been scaled
 }
 
 // folder finds a scene's files by the ends of their names, in any letter case.
@@ -155,15 +156,20 @@ func (j *Job) openLandsat(path string, hasMask bool) (*landsat, error) {
 			return nil, fmt.Errorf("%s (%v) is not on the grid of %s (%v); crop all bands alike", b.file.Path, b.file.Grid, l.thermal.file.Path, l.grid)
 		}
 	}
-	return l, nil
+	if err := checkPixels(l.thermal.file.Path, l.grid.Whole(), maxScenePixels); err != nil {
+		return nil, err
+	}
+	return l, l.adoptScaled(f.isLevel2() || f.isOlderReflectance())
 }
+
+func (f *folder) isOlderReflectance() bool { return f.find("sr_band2", "sr_band4") != "" }
 
 func (f *folder) isLevel2() bool {
 	return strings.HasPrefix(strings.ToUpper(f.values["PROCESSING_LEVEL"]), "L2")
 }
 
 func (l *landsat) openReflective(f *folder) {
-	older := f.find("sr_band2", "sr_band4") != ""
+	older := f.isOlderReflectance()
 	for i, n := range reflectiveBands {
 		gain, bias := fmt.Sprint("REFLECTANCE_MULT_BAND_", n), fmt.Sprint("REFLECTANCE_ADD_BAND_", n)
 		switch {
@@ -238,14 +244,22 @@ func (b band) counts(w grid.Window) ([]float32, error) {
 	values, err := b.file.Read(0, w)
 	if declared := b.file.Bands[0]; declared.Scale != 1 || declared.Offset != 0 {
 		for i, v := range values {
-			values[i] = float32(math.Round((float64(v) - declared.Offset) / declared.Scale))
+			count := (float64(v) - declared.Offset) / declared.Scale
+			if declared.Integer || math.Abs(count) > 1000 { // smaller floats are not counts
+				count = math.Round(count)
+			}
+			values[i] = float32(count)
 		}
 	}
 	return values, err
 }
 
+func (b band) isFill(count float32) bool {
+	return count == 0 || count == -9999 || isAt(float64(count), b.scaledFill)
+}
+
 func (b band) value(count float32) float64 {
-	if count == 0 || count == -9999 { // the fill values
+	if b.isFill(count) {
 		return math.NaN()
 	}
 	return b.gain*float64(count) + b.bias

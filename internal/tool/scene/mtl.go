@@ -3,13 +3,12 @@ package scene
 import (
 	"cmp"
 	"fmt"
-	"io"
 	"math"
-	"os"
 	"strconv"
 	"strings"
 	"time"
 
+	"etd/internal/base/bounded"
 	"etd/internal/base/text"
 )
 
@@ -24,12 +23,7 @@ type mtl struct {
 
 func readMTL(path string) (*mtl, error) {
 	const maxBytes = 1 << 20
-	f, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	defer f.Close()
-	raw, err := io.ReadAll(io.LimitReader(f, maxBytes))
+	raw, err := bounded.ReadFile(path, "an MTL file", maxBytes)
 	if err != nil {
 		return nil, err
 	}

@@ -1,11 +1,13 @@
 package scene
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 
 	"etd/internal/base/stats"
 	"etd/internal/format/geotiff"
@@ -108,41 +110,91 @@ type input struct {
 	offset float64 // that was added to its values
 }
 
-// open reads a single-band GeoTIFF, and looks at some of its values to tell their units.
-func (j *Job) open(path string, m measure, within *raster) (input, error) {
+// Limits of a raster that sets the outputs' grid, and of the part of any other that lies under it.
+const (
+	maxScenePixels  = 1 << 30 // a Sentinel-2 tile has 121 million
+	maxSourcePixels = 1 << 36
+)
+
+func checkPixels(path string, region grid.Window, limit int) error {
+	if region.Cells() > limit {
+		return fmt.Errorf("%s has %d x %d pixels in the scene, and may have %d in all; crop or coarsen it", path, region.Rows, region.Cols, limit)
+	}
+	return nil
+}
+
+// openBand opens a single-band GeoTIFF, and finds the region of it that lies under another raster, which may be nil.
+func (j *Job) openBand(path string, within *raster) (in input, region grid.Window, err error) {
 	f, err := j.openFile(path)
 	if err != nil {
-		return input{}, err
+		return in, region, err
 	}
 	if len(f.Bands) > 1 {
-		return input{}, fmt.Errorf("%s has %d bands; pick one with gdal_translate -b", path, len(f.Bands))
+		return in, region, fmt.Errorf("%s has %d bands; pick one with gdal_translate -b", path, len(f.Bands))
 	}
-	if b := f.Bands[0]; b.Integer && b.Scale == 1 && !m.classes && m.high <= dailyET.high {
-		return input{}, fmt.Errorf("%s holds whole numbers, which are too coarse for values of %s; give its scale with gdal_translate -a_scale", path, m.span())
+	in = input{raster: raster{path, f.Grid, func(w grid.Window) ([]float32, error) { return f.Read(0, w) }}, file: f}
+	if within == nil {
+		return in, f.Grid.Whole(), checkPixels(path, f.Grid.Whole(), maxScenePixels)
 	}
-	in := input{raster: raster{path, f.Grid, func(w grid.Window) ([]float32, error) { return f.Read(0, w) }}, file: f}
-	region := f.Grid.Whole()
-	if within != nil {
-		region, err = in.covering(within.Grid, within.Name)
-		if err != nil {
-			return in, err
-		}
-	}
-	typical, err := in.median(region)
+	region, err = in.covering(within.Grid, within.Name)
+	return in, region, cmp.Or(err, checkPixels(path, region, maxSourcePixels))
+}
+
+// open reads a raster in a measure's units, and looks at some of its values to tell kelvin and fill.
+func (j *Job) open(path string, m measure, within *raster) (input, error) {
+	in, region, err := j.openBand(path, within)
 	if err != nil {
 		return in, err
 	}
-	in.offset = m.offset(typical)
-	if !math.IsNaN(typical) && !m.holds(typical+in.offset) {
+	f := in.file
+	if b := f.Bands[0]; b.Integer && b.Scale == 1 && statedScale(f).gain == 1 && !m.classes && m.high <= dailyET.high {
+		return input{}, fmt.Errorf("%s holds whole numbers, which are too coarse for values of %s; give its scale with gdal_translate -a_scale", path, m.span())
+	}
+	toUnits := m.statedLine(f)
+	statedFill := float32(statedNumber(f, math.NaN(), "_FillValue", "missing_value")*f.Bands[0].Scale + f.Bands[0].Offset)
+	if m.classes {
+		statedFill = missing // a mask's 0 is its clear land
+	}
+	inUnits := func(w grid.Window) ([]float32, error) {
+		values, err := f.Read(0, w)
+		for i, v := range values {
+			values[i] = float32(toUnits.at(float64(v)))
+			// A stored 0 that an offset has moved would no longer be known for fill.
+			if v == statedFill || v == 0 && toUnits.bias != 0 && m.units == celsius {
+				values[i] = missing
+			}
+		}
+		return values, err
+	}
+	in.Read = inUnits
+	sample, err := in.sample(region, enoughPatches)
+	if err != nil {
+		return in, err
+	}
+	typical := medianOf(sample)
+	offset := m.offset(typical)
+	if !math.IsNaN(typical) && !m.holds(typical+offset) {
 		return in, fmt.Errorf("%s: its typical value, %.6g, is outside %s; if it is scaled or that is a fill value, "+
 			"say so with gdal_translate -a_scale or -a_nodata", path, typical, m.span())
 	}
+	fills := usualFills[m].among(sample, offset)
+	var warn sync.Once
+	in.offset = offset
 	in.Read = func(w grid.Window) ([]float32, error) {
-		values, err := f.Read(0, w)
+		values, err := inUnits(w)
 		for i, v := range values {
-			values[i] = float32(float64(v) + in.offset)
+			values[i] = float32(float64(v) + offset)
 			if !m.holds(float64(values[i])) {
 				values[i] = missing
+			}
+			for _, fill := range fills {
+				if isAt(float64(values[i]), fill) {
+					values[i] = missing
+					warn.Do(func() {
+						j.Log.Warn(fmt.Sprintf("%s: pixels of exactly %s are taken for fill that the file does not declare, and are masked",
+							path, strings.TrimSpace(fmt.Sprint(fill, " ", m.units))))
+					})
+				}
 			}
 		}
 		return values, err
@@ -150,28 +202,39 @@ func (j *Job) open(path string, m measure, within *raster) (input, error) {
 	return in, nil
 }
 
-// median looks at patches spread over a region. It passes over zeros, which may be fill, and is NaN if
-// there is nothing else.
-func (r raster) median(region grid.Window) (float64, error) {
-	const enoughPatches, goldenRatio = 6, 0.6180339887
+const enoughPatches = 6
+
+// sample gives the values in patches spread over a region. It passes over those of nothing but zeros, which may be fill.
+func (r raster) sample(region grid.Window, wanted int) (seen []float32, err error) {
+	const goldenRatio = 0.6180339887
 	patches := geotiff.Tiles(r.Grid.Crop(region))
 	stride := int(goldenRatio * float64(len(patches)))
 	for gcd(stride, len(patches)) != 1 {
 		stride++
 	}
-	var seen []float32
-	for i, found := 0, 0; i < len(patches) && found < enoughPatches; i++ {
+	for i, found := 0, 0; i < len(patches) && found < wanted; i++ {
 		w := patches[(i*stride+len(patches)/2)%len(patches)]
 		w.Row, w.Col = w.Row+region.Row, w.Col+region.Col
 		values, err := r.Read(w)
 		if err != nil {
-			return 0, err
+			return nil, err
 		}
-		if values := slices.DeleteFunc(values, func(v float32) bool { return v == 0 || isMissing(v) }); len(values) > 0 {
+		if values := slices.DeleteFunc(values, isMissing); slices.ContainsFunc(values, func(v float32) bool { return v != 0 }) {
 			seen, found = append(seen, values...), found+1
 		}
 	}
-	return stats.Quantile(seen, 0.5), nil
+	return seen, nil
+}
+
+// median is that of a sample of a region.
+func (r raster) median(region grid.Window) (float64, error) {
+	sample, err := r.sample(region, enoughPatches)
+	return medianOf(sample), err
+}
+
+// medianOf passes over zeros, which may be fill, and is NaN if there is nothing else.
+func medianOf(sample []float32) float64 {
+	return stats.Quantile(slices.DeleteFunc(slices.Clone(sample), func(v float32) bool { return v == 0 }), 0.5)
 }
 
 func gcd(a, b int) int {

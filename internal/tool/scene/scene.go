@@ -10,6 +10,7 @@ import (
 	"etd/internal/base/calendar"
 	"etd/internal/geo/grid"
 	"etd/internal/geo/projection"
+	legends "etd/internal/input/product"
 	"etd/internal/science/model"
 	"etd/internal/science/physics"
 )
@@ -21,6 +22,8 @@ type Options struct {
 	// Given holds a number or a path for each quantity that is known. These take the place of Landsat's own.
 	Given map[Quantity]string
 	Time  time.Time // of the overpass; zero to take it from the files
+	// Legend is that of a map of land cover; nil to tell it from the file.
+	Legend *legends.Legend
 	// WindHeightM is that of the wind over short grass.
 	WindHeightM float64
 	// StationElevationM is where a single air temperature was measured; NaN for the scene's median.
@@ -128,7 +131,12 @@ func (s *scene) set(q Quantity, text string) error {
 		s.rasters[q] = &raster{text, s.grid, func(w grid.Window) ([]float32, error) { return repeated(float32(v), w.Cells()), nil }}
 		return nil
 	}
-	in, err := s.job.open(text, measures[q], &raster{Name: s.name, Grid: s.grid})
+	var in input
+	if q == LandCover {
+		in.raster, err = s.openLandCover(text)
+	} else {
+		in, err = s.job.open(text, measures[q], &raster{Name: s.name, Grid: s.grid})
+	}
 	if err != nil {
 		return fmt.Errorf("%s: %w", measures[q].flag, err)
 	}
