@@ -25,7 +25,7 @@ var (
 	historyOfStream  = regexp.MustCompile(`stream\W+(` + meanStreams + `)\b`)
 	historyOfCDOMean = regexp.MustCompile(`[ -]((?:day|mon|seas|year|tim|timsel|run|ymon|yday|yhour|dhour)(?:mean|avg|max|min))[ ,]`)
 	statisticStep    = regexp.MustCompile(`^(avg|max|min)`)
-	historyOfJoin    = regexp.MustCompile(`ncrcat( +\S+)*?( +\S+\.nc4?){3}`) // two inputs and an output
+	historyOfJoin    = regexp.MustCompile(`ncrcat (.*\.nc){3}`) // two inputs and an output
 
 	errTooCoarse = errors.New("too coarse in time")
 )

@@ -128,9 +128,9 @@ run("ncrcat", "first.nc", "second.nc", path("ncrcat packed", "era5.nc"))
 land = weather(step=0.1, first=0, last=24).rename(time="step")
 land = land.assign_coords(valid_time=("step", land.step.values), step=land.step.values - START, time=START)
 save("land with forecast", land, forecast(6, 5))
-weather(step=0.1, every=3, first=0, last=24).pipe(
+weather(step=0.1, every=6, first=0, last=24).pipe(
     lambda d: xr.Dataset({v: d[v].assign_attrs(code=np.int32(c), table=np.int32(128)) for v, c in codes.items()})).to_netcdf("land.nc")
 cdo("-a -f grb copy", ["land.nc"], "land.grib")
 open("rules", "w").write("set centre = 98; set stepRange = hour; set dataTime = 0; write;")
 run("grib_filter", "-o", path("land grib with gfs", "land.grib"), "rules", "land.grib")
-weather(warmer=5).rename(t2m="TMP_2maboveground")[["TMP_2maboveground"]].to_netcdf(path("land grib with gfs", "gfs.nc"))
+weather(every=6, warmer=5).rename(t2m="TMP_2maboveground")[["TMP_2maboveground"]].to_netcdf(path("land grib with gfs", "gfs.nc"))
