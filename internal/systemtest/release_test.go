@@ -15,6 +15,7 @@ import (
 	"etd/internal/publish/alert"
 	"etd/internal/publish/status"
 	"etd/internal/testenv"
+	"etd/internal/tool/simulate"
 )
 
 // testdata holds an installation as each format version left it: two days, the second still lacking its
@@ -54,7 +55,7 @@ func TestEveryReleasedFormatStillOpens(t *testing.T) {
 		r.deliver(late)
 		end := d.awaitStatus("the late morning", func(s status.Status) bool { return s.Idle && s.Work.Settle.Count > 0 && s.Outbox.Depth == 0 })
 		second, now := (firstDay + 1).String(), r.series(37.15, 14.3)
-		if _, had := then[second]["fpet"]; had || now[second]["fpet"] == 0 || len(end.HeldDays) > 0 || d.logged("damaged") > 0 {
+		if _, had := then[second]["fpet"]; had || now[second]["fpet"] == 0 || now[second]["rain"] != then[second]["rain"] || len(end.HeldDays) > 0 || d.logged("damaged") > 0 {
 			t.Errorf("%s: the second day went from %v to %v; held %v", fixture, then[second], now[second], end.HeldDays)
 		}
 		if points := r.query("SELECT et FROM et_daily WHERE kind = 'site'"); len(points) != 2 {
@@ -72,6 +73,9 @@ func makeFixture(r *trial, files delivery) {
 	writeFile(r.t, filepath.Join(r.dir, "regions.geojson"), []byte(coastRegions))
 	must(r.t, geotiff.Write(filepath.Join(r.dir, "elevation.tif"), projection.OfDomain(coast()), geotiff.Layer{}, slices.Repeat([]float32{120}, coast().Cells())))
 	r.reconfigure()
+	for date := firstDay - 1; date <= firstDay+2; date++ {
+		must(r.t, simulate.WriteRain(r.drop, coast(), date, func(_, _ float64) float64 { return 2 }))
+	}
 	r.deliver(files)
 	d := r.start()
 	d.awaitStatus("two days", func(s status.Status) bool {
