@@ -27,8 +27,9 @@ type siteFlags struct {
 	Albedo            *float64 `group:"Site" placeholder:"X" help:"Constant albedo, in place of the table's."`
 	Emissivity        float64  `group:"Site" default:"0.98" help:"Broadband emissivity of the surface."`
 
-	Column           map[string]string `group:"Table" placeholder:"NAME=HEADING" help:"The column that holds a quantity, as in TA=AirTemp."`
+	Column           map[string]string `group:"Table" placeholder:"NAME=HEADING" help:"The column that holds a quantity or a time, as in TA=AirTemp or TIMESTAMP=When."`
 	Unit             map[string]string `group:"Table" mapsep:"," placeholder:"NAME=UNIT" help:"The unit of a quantity, as in PA=hPa."`
+	Counter          []string          `group:"Table" placeholder:"NAME" help:"A quantity that is a running total, as in P; or none."`
 	Stamp            string            `group:"Table" enum:",start,middle,end" default:"" placeholder:"POINT" help:"Whether a lone time column gives the start, middle or end of its interval."`
 	DateOrder        string            `group:"Table" enum:",dmy,mdy,ymd" default:"" placeholder:"ORDER" help:"dmy, mdy or ymd, where the dates do not show it."`
 	Decimal          string            `group:"Table" enum:",point,comma" default:"" placeholder:"MARK" help:"point or comma, where the numbers do not show it."`
@@ -46,7 +47,7 @@ func (f *siteFlags) withRecord(a *app, work func(*site.Record) error) error {
 	}
 	options := table.Options{
 		UTCOffset: time.Duration(math.Round(f.UTCOffset*60)) * time.Minute,
-		Stamp:     f.Stamp, DateOrder: f.DateOrder, Decimal: f.Decimal, Columns: f.Column, Units: f.Unit,
+		Stamp:     f.Stamp, DateOrder: f.DateOrder, Decimal: f.Decimal, Columns: f.Column, Units: f.Unit, Counters: f.Counter,
 	}
 	if err := options.Check(); err != nil {
 		return usageError{err}

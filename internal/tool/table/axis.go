@@ -3,6 +3,7 @@ package table
 import (
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"time"
 )
@@ -10,7 +11,7 @@ import (
 // placeRows finds the regular time axis, and each row's place on it. Rows may be absent, repeated or out of order.
 func (t *Table) placeRows() error {
 	clock := t.sheet.clock
-	lead := clock.all()[0]
+	lead := clock.lead()
 	times, err := t.readTimes(lead)
 	if err != nil {
 		return err
@@ -31,6 +32,9 @@ func (t *Table) placeRows() error {
 	if t.Len > 20*len(sorted)+20000 {
 		return fmt.Errorf("only %d rows cover %s to %s; look for a mistyped year", len(sorted), first.Format(time.DateOnly), last.Format(time.DateOnly))
 	}
+	if t.Len > maxLines {
+		return limitError{fmt.Sprintf("the table spans more than %d intervals", maxLines)}
+	}
 	t.slots = make([]int, len(times))
 	for row, at := range times {
 		if at.Sub(middle)%t.Step != 0 {
@@ -40,10 +44,46 @@ func (t *Table) placeRows() error {
 		t.slots[row] = int(at.Sub(first) / t.Step)
 	}
 	if repeats := len(times) - len(sorted); repeats > 0 {
+		if err := t.checkRepeats(len(sorted)); err != nil {
+			return err
+		}
 		t.warn("%d rows repeat the time of another row", repeats)
 	}
 	t.First = first.Add(t.toMiddle(lead))
 	return nil
+}
+
+// checkRepeats refuses a table in which many times have rows that disagree, since little of it would be left.
+func (t *Table) checkRepeats(times int) error {
+	firstRow, disputed := map[int]int{}, map[int]bool{}
+	var example [2]int
+	for row, slot := range t.slots {
+		first, seen := firstRow[slot]
+		if !seen {
+			firstRow[slot] = row
+			continue
+		}
+		differs := func(c *column) bool {
+			a, _ := t.numbers.parse(c.cells.at(first))
+			b, _ := t.numbers.parse(c.cells.at(row))
+			return c.quantity != nil && math.Abs(a-b) > 0 && !c.quantity.isMissingCode(a) && !c.quantity.isMissingCode(b)
+		}
+		if !disputed[slot] && slices.ContainsFunc(t.sheet.columns, differs) {
+			if len(disputed) == 0 {
+				example = [2]int{t.sheet.lines[first], t.sheet.lines[row]}
+			}
+			disputed[slot] = true
+		}
+	}
+	if 2*len(disputed) <= times {
+		return nil
+	}
+	share := fmt.Sprintf("%d of %d times occur", len(disputed), times)
+	if len(disputed) == times {
+		share = "every time occurs"
+	}
+	return fmt.Errorf("%s twice or more, with different values, as on lines %d and %d; if the table holds several stations or heights, "+
+		"keep the rows of one, and if its times lack AM and PM or their minutes, restore them", share, example[0], example[1])
 }
 
 // findStep is the length of the rows' intervals where they give one, and otherwise their commonest spacing.

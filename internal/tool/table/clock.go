@@ -1,7 +1,9 @@
 package table
 
 import (
+	"cmp"
 	"fmt"
+	"maps"
 	"math"
 	"regexp"
 	"slices"
@@ -23,11 +25,51 @@ func (c clockColumns) all() []*column {
 	return slices.DeleteFunc(all, func(c *column) bool { return c == nil })
 }
 
-func findClock(columns []*column) clockColumns {
+// lead is the column that every row of data fills.
+func (c clockColumns) lead() *column { return cmp.Or(c.start, c.end, c.date, c.year) }
+
+// clockNames are what Options.Columns may call a time column.
+var clockNames = []string{"TIMESTAMP_START", "TIMESTAMP_END", "TIMESTAMP", "DATETIME", "DATE", "TIME", "YEAR", "MONTH", "DAY", "DOY", "HOUR", "MINUTE"}
+
+var zoneInKey = regexp.MustCompile(`(UTC|GMT)\d*$|LOCAL$|LST$|RTM$`)
+
+func findClock(columns []*column, options Options) clockColumns {
+	chosen := map[string]*column{}
+	for _, role := range clockNames {
+		name, _ := splitUnit(options.Columns[role])
+		if name == "" {
+			continue
+		}
+		i := slices.IndexFunc(columns, func(c *column) bool { return c.key == keyOf(name) })
+		if i < 0 {
+			return clockColumns{}
+		}
+		chosen[strings.ReplaceAll(role, "_", "")] = columns[i]
+	}
+	if c := clockAmong(chosen); c.lead() != nil && (c.date == nil || c.date != chosen["DATE"] || c.time != nil) && c.date != chosen["TIME"] {
+		return c
+	}
+	byKey := maps.Clone(chosen)
+	taken := slices.Collect(maps.Values(chosen))
+	for _, trim := range []bool{false, true} { // the plain name comes first
+		for _, c := range columns {
+			key := strings.ReplaceAll(c.key, "_", "")
+			if trim {
+				key = zoneInKey.ReplaceAllString(key, "")
+			}
+			if byKey[key] == nil && c.quantity == nil && !slices.Contains(taken, c) {
+				byKey[key] = c
+			}
+		}
+	}
+	return clockAmong(byKey)
+}
+
+func clockAmong(byKey map[string]*column) clockColumns {
 	named := func(keys ...string) *column {
 		for _, key := range keys {
-			if i := slices.IndexFunc(columns, func(c *column) bool { return strings.ReplaceAll(c.key, "_", "") == key }); i >= 0 {
-				return columns[i]
+			if c := byKey[key]; c != nil {
+				return c
 			}
 		}
 		return nil
@@ -38,18 +80,23 @@ func findClock(columns []*column) clockColumns {
 	if both := named("TIMESTAMP", "DATETIME", "FECHAHORA"); both != nil {
 		return clockColumns{date: both}
 	}
+	hour := named("HOUR", "TIME", "HHMM", "HOURMINUTE", "HRMIN")
 	if date := named("DATE", "FECHA", "DATUM"); date != nil {
-		return clockColumns{date: date, time: named("TIME", "HOUR", "HORA", "HEURE", "ZEIT")}
+		c := clockColumns{date: date, time: cmp.Or(named("TIME", "HOUR", "HORA", "HEURE", "ZEIT", "UHRZEIT"), hour)}
+		if c.time != nil && c.time == named("HOUR") {
+			c.minute = named("MINUTE")
+		}
+		return c
 	}
-	c := clockColumns{year: named("YEAR"), hour: named("HOUR", "TIME"), minute: named("MINUTE", "MIN")}
+	c := clockColumns{year: named("YEAR", "YR", "YYYY"), hour: hour, minute: named("MINUTE", "MIN")}
 	c.month, c.day = named("MONTH"), named("DAY")
 	if c.month == nil || c.day == nil {
-		c.month, c.day, c.yearDay = nil, nil, named("DOY")
+		c.month, c.day, c.yearDay = nil, nil, named("DOY", "DAYOFYEAR", "JDAY", "JULIANDAY", "YDAY")
 	}
 	if c.year != nil && c.hour != nil && (c.day != nil || c.yearDay != nil) {
 		return c
 	}
-	return clockColumns{date: named("TIME")}
+	return clockColumns{date: named("TMSTAMP", "XLDATETIME", "TIME")}
 }
 
 // stampText joins a row's time into one string, which is empty when its parts make no sense.
@@ -59,43 +106,31 @@ func (t *Table) stampText(c *column, row int) string {
 		if c == nil {
 			return 0
 		}
-		if v, ok := t.numbers.parse(c.cells[row]); ok {
+		if v, ok := t.numbers.parse(c.cells.at(row)); ok {
 			return v
 		}
 		return math.NaN()
 	}
-	timeOfDay := func(c *column, minutes float64) string {
-		if strings.Contains(c.cells[row], ":") {
-			return c.cells[row]
+	timeOfDay := func(c *column) string {
+		if t.notation != decimalHours {
+			return t.timeOfDay(c.cells.at(row), 0)
 		}
-		hours := number(c)
-		if c.key != "HOUR" && !slices.ContainsFunc(c.cells[:min(len(c.cells), 200)], notDayFraction) {
-			hours *= 24 // as a workbook holds a time
-		}
-		minutes += math.Round(hours * 60)
-		if minutes >= 0 && minutes <= 24*60 {
-			return fmt.Sprintf("%02d:%02d", int(minutes)/60, int(minutes)%60)
-		}
-		return c.cells[row]
+		return t.timeOfDay(c.cells.at(row), number(clock.minute))
 	}
 	switch {
 	case c == clock.year && clock.yearDay != nil:
 		date := time.Date(int(number(clock.year)), 1, int(number(clock.yearDay)), 0, 0, 0, 0, time.UTC)
-		return date.Format(time.DateOnly) + " " + timeOfDay(clock.hour, number(clock.minute))
+		return date.Format(time.DateOnly) + " " + timeOfDay(clock.hour)
 	case c == clock.year:
-		return fmt.Sprintf("%g-%g-%g %s", number(clock.year), number(clock.month), number(clock.day), timeOfDay(clock.hour, number(clock.minute)))
+		return fmt.Sprintf("%g-%g-%g %s", number(clock.year), number(clock.month), number(clock.day), timeOfDay(clock.hour))
 	case clock.time != nil:
-		date := strings.TrimSuffix(c.cells[row], " 00:00:00")
+		date := clockPart.ReplaceAllString(c.cells.at(row), "")
 		if serial, ok := t.serialDate(number(c)); ok {
 			date = serial.Format(time.DateOnly)
 		}
-		return date + " " + timeOfDay(clock.time, 0)
+		return date + " " + timeOfDay(clock.time)
 	}
-	return c.cells[row]
-}
-
-func notDayFraction(cell string) bool {
-	return cell != "0" && !strings.HasPrefix(cell, "0.") && !strings.HasPrefix(cell, "0,") && !strings.Contains(strings.ToUpper(cell), "E-")
+	return c.cells.at(row)
 }
 
 // readTimes reads a time column, in UTC. Of the orders of day, month and year it takes the only one
@@ -111,14 +146,14 @@ func (t *Table) readTimes(c *column) ([]time.Time, error) {
 		times, orderMatters := t.readTimesAs(c, order)
 		furthest = max(furthest, len(times))
 		switch {
-		case len(times) == len(c.cells) && chosen == nil:
+		case len(times) == c.cells.count && chosen == nil:
 			chosen = times
-		case len(times) == len(c.cells):
+		case len(times) == c.cells.count:
 			for row := range times {
 				if !times[row].Equal(chosen[row]) {
 					local := func(at time.Time) string { return at.Add(t.options.UTCOffset).Format("2 January 2006") }
 					return nil, lineErrorf(t.sheet.lines[row], "%s is %q, which may be %s or %s; give --date-order=dmy, mdy or ymd",
-						c.heading, c.cells[row], local(chosen[row]), local(times[row]))
+						c.heading, c.cells.at(row), local(chosen[row]), local(times[row]))
 				}
 			}
 		}
@@ -130,7 +165,7 @@ func (t *Table) readTimes(c *column) ([]time.Time, error) {
 		return chosen, nil
 	}
 	advice := "write all times alike, as YYYYMMDDHHMM or YYYY-MM-DD HH:MM"
-	if strings.Contains(strings.ToUpper(c.cells[furthest]), "E+") {
+	if strings.Contains(strings.ToUpper(c.cells.at(furthest)), "E+") {
 		advice = "a spreadsheet has rounded it; go back to the original, and format the column as a whole number before saving"
 	}
 	return nil, lineErrorf(t.sheet.lines[furthest], "%s is %q, which is not a date and time; %s", c.heading, t.stampText(c, furthest), advice)
@@ -138,10 +173,13 @@ func (t *Table) readTimes(c *column) ([]time.Time, error) {
 
 // readTimesAs stops at the first row that it cannot read.
 func (t *Table) readTimesAs(c *column, order string) (times []time.Time, orderMatters bool) {
-	for row := range c.cells {
+	for row := range c.cells.count {
 		stamp := t.stampText(c, row)
 		at, ok := t.numericTime(stamp)
 		offset := t.options.UTCOffset
+		if sinceEpoch, isEpoch := epochTime(stamp); isEpoch && !ok {
+			at, ok, offset = sinceEpoch, true, 0
+		}
 		if !ok {
 			var ordered bool
 			at, ordered, ok = writtenTime(stamp, order, t.options.DateOrder != "", &offset)
@@ -171,9 +209,22 @@ func (t *Table) numericTime(stamp string) (time.Time, bool) {
 	if !slices.Contains([]int{8, 10, 12, 14}, len(digits)) || strings.Trim(digits, "0123456789") != "" {
 		return time.Time{}, false
 	}
+	if digits < "19" {
+		return time.Time{}, false
+	}
 	digits += "000000"
 	part := func(from, to int) int { return atoi(digits[from:to]) }
 	return validTime(part(0, 4), part(4, 6), part(6, 8), part(8, 10), part(10, 12), part(12, 14))
+}
+
+// epochTime reads the seconds, or thousandths to billionths of them, since 1970 in UTC, for 2001 to 2030.
+// Later ones could be taken for YYYYMMDDHH.
+func epochTime(stamp string) (time.Time, bool) {
+	digits := strings.TrimSuffix(stamp, ".0")
+	if !slices.Contains([]int{10, 13, 16, 19}, len(digits)) || digits[0] != '1' || strings.Trim(digits, "0123456789") != "" {
+		return time.Time{}, false
+	}
+	return time.Unix(int64(atoi(digits[:10])), 0).UTC(), true
 }
 
 // serialDate reads a spreadsheet's count of days, from 1954 to 2091.
@@ -188,12 +239,15 @@ func (t *Table) serialDate(days float64) (time.Time, bool) {
 }
 
 var writtenStamp = regexp.MustCompile(`(?i)^(\d{1,4}|[a-z]{3,9})([-/. ])\s*(\d{1,2}|[a-z]{3,9})[-/., ]+(\d{1,4})` + // date
-	`(?:[T_, ]+(\d{1,2})[:h](\d\d)(?::(\d\d)(?:[.,]\d+)?)?\s*([ap]\.?\s?m\.?)?` + // time
+	`(?:[T_, ]+(\d{1,2})[:h.]?(\d\d)(?:[:.]?(\d\d)(?:[.,]\d+)?)?\s*([ap]\.?\s?m\.?)?` + // time
 	`\s*(Z|UTC|GMT)?\s*(?:([-+])(\d\d?):?(\d\d)?)?)?$`) // zone
 
 // writtenTime reads a date with separators. It sets offset when the time names its zone, and reports
 // whether the order of the date's parts had to be assumed.
 func writtenTime(stamp, order string, orderGiven bool, offset *time.Duration) (at time.Time, ordered, ok bool) {
+	if len(stamp) > 9 && strings.ContainsRune("T _", rune(stamp[8])) && strings.Trim(stamp[:8], "0123456789") == "" {
+		stamp = stamp[:4] + "-" + stamp[4:6] + "-" + stamp[6:]
+	}
 	m := writtenStamp.FindStringSubmatch(strings.Join(strings.Fields(stamp), " "))
 	if m == nil {
 		return at, false, false
@@ -221,10 +275,7 @@ func writtenTime(stamp, order string, orderGiven bool, offset *time.Duration) (a
 		}
 	}
 	if m[9] != "" || m[10] != "" {
-		*offset = time.Duration(60*atoi(m[11])+atoi(m[12])) * time.Minute
-		if m[10] == "-" {
-			*offset = -*offset
-		}
+		*offset = zoneOffset(m[10], m[11], m[12])
 	}
 	at, ok = validTime(year, max(atoi(part("m")), monthNamed(part("m"))), atoi(part("d")), hour, atoi(m[6]), atoi(m[7]))
 	return at, ordered, ok

@@ -25,6 +25,7 @@ func (s numberStyle) String() string {
 }
 
 var (
+	typesetMarks    = strings.NewReplacer("−", "-", "–", "-", "—", "-", "’", "'")
 	groupedByCommas = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}([, ']\d{3})+(\.\d*)?$`)
 	groupedByPoints = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}([. ']\d{3})+(,\d*)?$`)
 )
@@ -34,7 +35,7 @@ func (s numberStyle) parse(cell string) (v float64, ok bool) {
 	if v, ok := s.parseBare(cell); ok {
 		return v, true
 	}
-	cell = strings.NewReplacer("−", "-", "–", "-", "—", "-", "’", "'").Replace(norm.NFKC.String(cell))
+	cell = typesetMarks.Replace(norm.NFKC.String(cell))
 	if isMissingWord(cell) {
 		return math.NaN(), true
 	}
@@ -80,7 +81,7 @@ func (s numberStyle) parseBare(cell string) (float64, bool) {
 
 func isMissingWord(cell string) bool {
 	switch strings.ToLower(cell) {
-	case "na", "n/a", "n.a.", "nd", "n/d", "null", "none", "missing", "-nan", ".", "?", "∞", "-∞":
+	case "na", "<na>", "nat", "n/a", "n.a.", "nd", "n/d", "null", "none", "missing", "-nan", ".", "?", "∞", "-∞":
 		return true
 	}
 	spreadsheetError := strings.HasPrefix(cell, "#") && strings.Trim(cell, "#") != ""
@@ -101,8 +102,8 @@ func detectNumberStyle(s *sheet, chosen string) (numberStyle, error) {
 	var doubt error
 	for row := 0; row < len(s.lines) && points+commas < enough; row++ {
 		for _, c := range s.columns {
-			cell := c.cells[row]
-			if !strings.ContainsAny(cell, ".,") {
+			cell := c.cells.at(row)
+			if !strings.ContainsAny(cell, ".,") || c == s.clock.time || c == s.clock.hour {
 				continue
 			}
 			a, asPoint := decimalPoint.parse(cell)

@@ -2,6 +2,7 @@ package table
 
 import (
 	"fmt"
+	"math"
 	"regexp"
 	"slices"
 	"strconv"
@@ -93,6 +94,9 @@ func (q *Quantity) rank(key string, options Options) (rank int, ok bool) {
 			level, _ := strconv.Atoi(m[1] + m[2])
 			return 1000*i + max(level, 1), true
 		}
+		if name, spelling := q.unitInName(key); spelling != "" && strings.TrimSuffix(name, "_IN") == strings.TrimSuffix(base, "_IN") && len(name) >= len(base) {
+			return 100_000 + i, true
+		}
 	}
 	return 0, false
 }
@@ -111,5 +115,13 @@ func fillOrder(key string) string {
 // isMissingCode knows the numbers that networks and loggers write for "no value".
 func (q *Quantity) isMissingCode(v float64) bool {
 	codes := []float64{-9999, -9999.9, -99999, -7999, -6999, -999, -999.9, -99, -99.9, -99.99, 9999, 99999, 7999, 6999}
-	return (v < q.low || v > q.high) && slices.Contains(codes, v)
+	return !q.allows(v) && slices.Contains(codes, v)
 }
+
+// isRareMissingCode knows the codes that are sound values in some unit, and the limits of integers and floats.
+func isRareMissingCode(v float64) bool {
+	codes := []float64{99, 99.9, 99.99, 999, 999.9, 999.99, 9999.9, 9999.99, 99999.9, 999999, 888, 8888, 7777, 255, 3276.7, 3276.8, 6553.5, 32767, 32768, 65535}
+	return slices.Contains(codes, math.Abs(v)) || math.Abs(v) >= 1e19
+}
+
+func (q *Quantity) allows(v float64) bool { return v >= q.low && v <= q.high }

@@ -4,9 +4,14 @@
 package table
 
 import (
+	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
+	"io"
 	"math"
+	"os"
+	"slices"
 	"strings"
 	"time"
 )
@@ -23,7 +28,10 @@ type Options struct {
 	// Decimal is "point" or "comma". Empty means that the numbers must show it.
 	Decimal string
 	// Columns and Units give a quantity's column and unit, by the quantity's name.
+	// Columns also takes the names of time columns, such as TIMESTAMP.
 	Columns, Units map[string]string
+	// Counters names the quantities that are running totals; "none" says that none is, whatever it looks like.
+	Counters []string
 }
 
 // Table is a record on a regular time axis.
@@ -38,6 +46,7 @@ type Table struct {
 	sheet    *sheet
 	slots    []int // the interval of each of the sheet's rows
 	numbers  numberStyle
+	notation dayNotation
 	date1904 bool // a workbook whose serial dates count from 1904
 	options  Options
 	read     map[string]readColumn
@@ -50,36 +59,49 @@ type readColumn struct {
 
 // Read opens a table: delimited text or .xlsx, plain, gzipped or in a zip file.
 func Read(path string, options Options) (*Table, error) {
-	raw, err := readFile(path)
+	f, err := os.Open(path)
 	if err != nil {
 		return nil, err
 	}
-	return Parse(path, raw, options)
+	defer f.Close()
+	var whole *io.SectionReader
+	if info, err := f.Stat(); err == nil && info.Mode().IsRegular() {
+		whole = io.NewSectionReader(f, 0, info.Size())
+	}
+	return newTable(path, f, whole, options)
 }
 
 // Parse is Read for a file that is already in memory.
 func Parse(name string, raw []byte, options Options) (*Table, error) {
+	content := bytes.NewReader(raw)
+	return newTable(name, content, io.NewSectionReader(content, 0, content.Size()), options)
+}
+
+func newTable(name string, source io.Reader, whole *io.SectionReader, options Options) (*Table, error) {
 	t := &Table{Name: name, read: map[string]readColumn{}}
-	if err := t.parse(raw, options); err != nil {
+	if err := t.parse(source, whole, options); err != nil {
 		return nil, t.located(err)
 	}
 	return t, nil
 }
 
-func (t *Table) parse(raw []byte, options Options) (err error) {
+func (t *Table) parse(source io.Reader, whole *io.SectionReader, options Options) (err error) {
 	t.options, err = options.canonical()
 	if err != nil {
 		return err
 	}
-	raw, err = t.unpack(raw)
-	if err != nil {
-		return err
-	}
-	t.sheet, err = readSheet(raw, t.options)
+	t.sheet, err = t.unpack(source, whole, 0)
 	if err != nil {
 		return err
 	}
 	t.Warnings = t.sheet.warnings
+	if offset, stated := t.sheet.clock.zone(); stated && offset != t.options.UTCOffset {
+		t.warn("the times are read as UTC%+g, as their heading says, and not by --utc-offset", offset.Hours())
+		t.options.UTCOffset = offset
+	}
+	if c := cmp.Or(t.sheet.clock.time, t.sheet.clock.hour); c != nil {
+		t.notation = findNotation(c)
+	}
 	t.numbers, err = detectNumberStyle(t.sheet, t.options.Decimal)
 	if err != nil {
 		return err
@@ -89,6 +111,13 @@ func (t *Table) parse(raw []byte, options Options) (err error) {
 
 // Time is the middle of interval i, in UTC.
 func (t *Table) Time(i int) time.Time { return t.First.Add(time.Duration(i) * t.Step) }
+
+// LocalDate is the date of interval i by the table's clock, for messages.
+func (t *Table) LocalDate(i int) string {
+	return t.Time(i).Add(t.options.UTCOffset).Format(time.DateOnly)
+}
+
+func (t *Table) stepsPerDay() int { return int(24 * time.Hour / t.Step) }
 
 // Values gives a quantity for every interval, NaN where it is missing. It gives nil when the table
 // has no value of it at all. The slice is shared between callers.
@@ -102,6 +131,9 @@ func (t *Table) Values(q *Quantity) ([]float64, error) {
 	}
 	var result readColumn
 	if c != nil {
+		if err := t.resolveCounter(q, c, byRow); err != nil {
+			return nil, t.located(err)
+		}
 		if err := t.standardise(q, c, byRow); err != nil {
 			return nil, t.located(err)
 		}
@@ -158,8 +190,11 @@ func (t *Table) bestColumn(q *Quantity) (best *column, bestValues []float64, err
 }
 
 func (t *Table) parseColumn(q *Quantity, c *column) (values []float64, count int, err error) {
-	values = make([]float64, len(c.cells))
-	for row, cell := range c.cells {
+	values = make([]float64, c.cells.count)
+	u, _ := q.unit(t.statedUnit(q, c))
+	codes := 0
+	for row := range values {
+		cell := c.cells.at(row)
 		v, ok := t.numbers.parse(cell)
 		if !ok {
 			return nil, 0, lineErrorf(t.sheet.lines[row], "%s is %q, which is not a number with a decimal %s; correct it or leave it empty",
@@ -167,6 +202,12 @@ func (t *Table) parseColumn(q *Quantity, c *column) (values []float64, count int
 		}
 		if q.isMissingCode(v) {
 			v = math.NaN()
+		}
+		if isRareMissingCode(v) && !q.allows(t.convert(u, v)) {
+			if codes == 0 {
+				t.warn("%s: %s, first on line %d, is taken to mean no value", c.heading, cell, t.sheet.lines[row])
+			}
+			v, codes = math.NaN(), codes+1
 		}
 		values[row] = v
 		if !math.IsNaN(v) {
@@ -176,13 +217,12 @@ func (t *Table) parseColumn(q *Quantity, c *column) (values []float64, count int
 	return values, count, nil
 }
 
-// spread moves values from rows to intervals. Where repeated rows disagree, neither is believed.
-func (t *Table) spread(c *column, byRow []float64) []float64 {
-	values := make([]float64, t.Len)
+// bySlot moves values from rows to intervals. Where repeated rows disagree, neither is believed.
+func (t *Table) bySlot(byRow []float64) (values []float64, disputed []int) {
+	values = make([]float64, t.Len)
 	for i := range values {
 		values[i] = math.NaN()
 	}
-	var disputed []int
 	for row, v := range byRow {
 		switch slot := t.slots[row]; {
 		case math.IsNaN(values[slot]):
@@ -194,8 +234,14 @@ func (t *Table) spread(c *column, byRow []float64) []float64 {
 	for _, row := range disputed {
 		values[t.slots[row]] = math.NaN()
 	}
+	return values, disputed
+}
+
+// spread is bySlot with a warning.
+func (t *Table) spread(c *column, byRow []float64) []float64 {
+	values, disputed := t.bySlot(byRow)
 	if len(disputed) > 0 {
-		t.warn("%s: %d repeated times have different values, first on line %d, and are left out; the clock must not follow daylight saving",
+		t.warn("%s: %d repeated times have different values, first on line %d, and are left out; a clock that was set back, as when daylight saving ends, does that",
 			c.heading, len(disputed), t.sheet.lines[disputed[0]])
 	}
 	return values
@@ -234,6 +280,10 @@ func (o Options) Check() error {
 func (o Options) canonical() (Options, error) {
 	columns, units := map[string]string{}, map[string]string{}
 	for name, heading := range o.Columns {
+		if slices.Contains(clockNames, keyOf(name)) {
+			columns[keyOf(name)] = heading
+			continue
+		}
 		q, err := quantityNamed(name)
 		if err != nil {
 			return o, fmt.Errorf("--column: %w", err)
@@ -250,6 +300,7 @@ func (o Options) canonical() (Options, error) {
 		}
 		units[q.Name] = unit
 	}
-	o.Columns, o.Units = columns, units
-	return o, nil
+	counters, err := canonicalCounters(o.Counters)
+	o.Columns, o.Units, o.Counters = columns, units, counters
+	return o, err
 }

@@ -2,80 +2,92 @@ package table
 
 import (
 	"archive/zip"
+	"bufio"
 	"bytes"
-	"compress/gzip"
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"path"
 	"slices"
 	"strings"
+
+	"github.com/klauspost/compress/gzip"
 )
 
-// maxBytes is room for decades of half hours with all of FLUXNET's columns.
-const maxBytes = 2 << 30
-
-func readFile(name string) ([]byte, error) {
-	f, err := os.Open(name)
-	if err != nil {
+// unpack reads whatever holds the table, as a stream. It goes by content, not by the file's name.
+// whole is the same bytes, where they can be read at any place.
+func (t *Table) unpack(source io.Reader, whole *io.SectionReader, layer int) (*sheet, error) {
+	const maxLayers = 3
+	stream := bufio.NewReaderSize(source, 64<<10)
+	head, err := stream.Peek(4)
+	if err != nil && !errors.Is(err, io.EOF) {
 		return nil, err
 	}
-	defer f.Close()
-	return readAll(f)
-}
-
-func readAll(r io.Reader) ([]byte, error) {
-	raw, err := io.ReadAll(io.LimitReader(r, maxBytes+1))
-	if len(raw) > maxBytes {
-		return nil, errors.New("the table is larger than 2 GiB; remove the columns or years that are not needed")
-	}
-	return raw, err
-}
-
-// unpack turns whatever holds the table into delimited text. It goes by content, not by the file's name.
-func (t *Table) unpack(raw []byte) (_ []byte, err error) {
-	const maxLayers = 3
-	for range maxLayers {
-		switch {
-		case bytes.HasPrefix(raw, []byte("\x1f\x8b")):
-			raw, err = gunzip(raw)
-		case bytes.HasPrefix(raw, []byte("PK\x03\x04")):
-			raw, err = t.unzip(raw)
-		case bytes.HasPrefix(raw, []byte("\xd0\xcf\x11\xe0")):
-			err = errors.New("this is an old or password-protected Excel file; save it as .xlsx or CSV")
-		case bytes.HasPrefix(raw, []byte("\x89HDF")), bytes.HasPrefix(raw, []byte("CDF\x01")), bytes.HasPrefix(raw, []byte("CDF\x02")):
-			err = errors.New("this is a NetCDF or HDF5 file, not a table; export it as CSV")
-		}
+	starts := func(mark string) bool { return bytes.HasPrefix(head, []byte(mark)) }
+	switch {
+	case layer > maxLayers:
+		return nil, fmt.Errorf("the table is packed more than %d times over; unpack it", maxLayers)
+	case starts("\x1f\x8b"):
+		content, err := gzip.NewReader(stream)
 		if err != nil {
-			return nil, err
+			return nil, damaged("gzip", err)
 		}
+		return t.unpack(capped(packedReader{content, "gzip"}, "the table holds", maxTextBytes), nil, layer+1)
+	case starts("PK\x03\x04"):
+		if whole == nil {
+			raw, err := io.ReadAll(capped(stream, "a zip or xlsx file within another, or from a pipe, holds", maxNestedBytes))
+			if err != nil {
+				return nil, err
+			}
+			whole = io.NewSectionReader(bytes.NewReader(raw), 0, int64(len(raw)))
+		}
+		return t.unzip(whole, layer)
+	case starts("\xd0\xcf\x11\xe0"):
+		return nil, errors.New("this is an old or password-protected Excel file; save it as .xlsx or CSV")
+	case starts("\x89HDF"), starts("CDF\x01"), starts("CDF\x02"):
+		return nil, errors.New("this is a NetCDF or HDF5 file, not a table; export it as CSV")
 	}
-	return raw, nil
+	return readText(stream, t.options)
 }
 
+type damageError struct {
+	kind  string
+	cause error
+}
+
+func (e damageError) Error() string {
+	return fmt.Sprintf("the %s file is damaged or incomplete (%v); fetch or save it again", e.kind, e.cause)
+}
+
+// damaged lets through an error that already names its cause.
 func damaged(kind string, err error) error {
-	return fmt.Errorf("the %s file is damaged or incomplete (%w); fetch or save it again", kind, err)
+	if errors.As(err, new(limitError)) || errors.As(err, new(damageError)) {
+		return err
+	}
+	return damageError{kind, err}
 }
 
-func gunzip(raw []byte) ([]byte, error) {
-	r, err := gzip.NewReader(bytes.NewReader(raw))
-	if err == nil {
-		raw, err = readAll(r)
-	}
-	if err != nil {
-		return nil, damaged("gzip", err)
-	}
-	return raw, nil
+// packedReader names a decompressor's errors as damage.
+type packedReader struct {
+	content io.Reader
+	kind    string
 }
 
-func (t *Table) unzip(raw []byte) ([]byte, error) {
-	archive, err := zip.NewReader(bytes.NewReader(raw), int64(len(raw)))
+func (r packedReader) Read(p []byte) (int, error) {
+	n, err := r.content.Read(p)
+	if err != nil && !errors.Is(err, io.EOF) {
+		err = damaged(r.kind, err)
+	}
+	return n, err
+}
+
+func (t *Table) unzip(whole *io.SectionReader, layer int) (*sheet, error) {
+	archive, err := zip.NewReader(whole, whole.Size())
 	if err != nil {
 		return nil, damaged("zip", err)
 	}
 	if slices.ContainsFunc(archive.File, func(f *zip.File) bool { return f.Name == workbookPart }) {
-		return t.workbookText(archive)
+		return t.readWorkbook(archive)
 	}
 	var best []string
 	bestScore := 1
@@ -91,7 +103,12 @@ func (t *Table) unzip(raw []byte) ([]byte, error) {
 	case 0:
 		return nil, errors.New("the zip file holds no CSV table; save the table as CSV or .xlsx")
 	case 1:
-		return readMember(archive, best[0])
+		member, err := openMember(archive, best[0], maxTextBytes)
+		if err != nil {
+			return nil, err
+		}
+		defer member.Close()
+		return t.unpack(packedReader{member, "zip"}, nil, layer+1)
 	}
 	return nil, fmt.Errorf("the zip file holds several tables (%s); unpack it and name one", strings.Join(best, ", "))
 }
@@ -114,21 +131,18 @@ func memberScore(name string) int {
 	return score
 }
 
-func readMember(archive *zip.Reader, name string) ([]byte, error) {
-	for _, f := range archive.File {
-		if f.Name != name {
-			continue
-		}
-		r, err := f.Open()
-		if err != nil {
-			return nil, damaged("zip", err)
-		}
-		defer r.Close()
-		raw, err := readAll(r)
-		if err != nil {
-			return nil, damaged("zip", err)
-		}
-		return raw, nil
+// openMember can trust the stated size, since archive/zip fails on a member that outgrows it.
+func openMember(archive *zip.Reader, name string, limitBytes int) (io.ReadCloser, error) {
+	i := slices.IndexFunc(archive.File, func(f *zip.File) bool { return f.Name == name })
+	if i < 0 {
+		return nil, damaged("zip", fmt.Errorf("it has no %s", name))
 	}
-	return nil, damaged("zip", fmt.Errorf("%s: %w", name, os.ErrNotExist))
+	if archive.File[i].UncompressedSize64 > uint64(limitBytes) {
+		return nil, tooLarge(name+" unpacks to", limitBytes)
+	}
+	member, err := archive.File[i].Open()
+	if err != nil {
+		return nil, damaged("zip", err)
+	}
+	return member, nil
 }

@@ -2,12 +2,11 @@ package table
 
 import (
 	"archive/zip"
-	"bytes"
-	"encoding/csv"
+	"cmp"
 	"encoding/xml"
 	"errors"
 	"fmt"
-	"os"
+	"io"
 	"strconv"
 	"strings"
 )
@@ -36,36 +35,12 @@ type relations struct {
 	} `xml:"Relationship"`
 }
 
-type richText struct {
-	Plain string   `xml:"t"`
-	Runs  []string `xml:"r>t"`
-}
-
-func (r richText) String() string { return r.Plain + strings.Join(r.Runs, "") }
-
-type worksheet struct {
-	Rows []struct {
-		Number int `xml:"r,attr"`
-		Cells  []struct {
-			Reference string   `xml:"r,attr"`
-			Type      string   `xml:"t,attr"`
-			Value     string   `xml:"v"`
-			Inline    richText `xml:"is"`
-		} `xml:"c"`
-	} `xml:"sheetData>row"`
-}
-
-// workbookText gives, as CSV, the one sheet that holds a table. Dates stay serial numbers.
-func (t *Table) workbookText(archive *zip.Reader) ([]byte, error) {
+// readWorkbook reads the one sheet that holds a table. Dates stay serial numbers.
+// It does not use excelize, whose row iterator drops XML errors: a damaged sheet would pass for a short one.
+func (t *Table) readWorkbook(archive *zip.Reader) (*sheet, error) {
 	var book workbook
 	var links relations
-	var shared struct {
-		Strings []richText `xml:"si"`
-	}
-	if err := errors.Join(readPart(archive, workbookPart, &book), readPart(archive, relationsPart, &links)); err != nil {
-		return nil, err
-	}
-	if err := readPart(archive, stringsPart, &shared); err != nil && !errors.Is(err, os.ErrNotExist) {
+	if err := cmp.Or(readPart(archive, workbookPart, &book), readPart(archive, relationsPart, &links)); err != nil {
 		return nil, err
 	}
 	t.date1904 = book.Properties.Date1904
@@ -73,82 +48,197 @@ func (t *Table) workbookText(archive *zip.Reader) ([]byte, error) {
 	for _, link := range links.All {
 		targets[link.ID] = "xl/" + strings.TrimPrefix(link.Target, "/xl/")
 	}
-	var table []byte
-	var names []string
+	sizes := map[string]uint64{}
+	for _, f := range archive.File {
+		sizes[f.Name] = max(sizes[f.Name], min(f.UncompressedSize64, maxWorkbookBytes+1))
+	}
+	var totalBytes uint64
 	for _, entry := range book.Sheets {
-		var cells worksheet
-		if err := readPart(archive, targets[entry.Relation], &cells); err != nil {
+		totalBytes += sizes[targets[entry.Relation]]
+	}
+	if totalBytes > maxWorkbookBytes {
+		return nil, tooLarge("the workbook's sheets unpack to", maxWorkbookBytes)
+	}
+	shared := new(cells)
+	if sizes[stringsPart] > 0 {
+		if err := readSharedStrings(archive, shared); err != nil {
 			return nil, err
 		}
-		text := cells.csv(shared.Strings)
-		if _, found := findHeader(text, t.options); found {
-			table, names = text, append(names, entry.Name)
-		} else if table == nil {
-			table = text
+	}
+	var table *sheet
+	var tableName string
+	var headerless error = noHeaderError{}
+	for _, entry := range book.Sheets {
+		s, err := readWorksheet(archive, targets[entry.Relation], shared, t.options)
+		switch {
+		case isHeaderless(err):
+			if errors.Is(headerless, noHeaderError{}) {
+				headerless = err
+			}
+		case err != nil:
+			return nil, err
+		case table != nil:
+			return nil, fmt.Errorf("several sheets hold a table (%s, %s); save one as CSV", tableName, entry.Name)
+		default:
+			table, tableName = s, entry.Name
 		}
 	}
-	if len(names) > 1 {
-		return nil, fmt.Errorf("several sheets hold a table (%s); save one as CSV", strings.Join(names, ", "))
+	if table == nil {
+		return nil, headerless
 	}
 	return table, nil
 }
 
 func readPart(archive *zip.Reader, name string, into any) error {
-	raw, err := readMember(archive, name)
+	part, err := openMember(archive, name, 4*maxElementBytes)
 	if err != nil {
 		return err
 	}
-	if err := xml.Unmarshal(raw, into); err != nil {
+	defer part.Close()
+	if err := xml.NewDecoder(part).Decode(into); err != nil {
 		return damaged("xlsx", err)
 	}
 	return nil
 }
 
-// csv keeps the sheet's row numbers as line numbers, and gives all rows the same width.
-func (w worksheet) csv(shared []richText) []byte {
-	const maxRows, maxColumns = 1 << 20, 1 << 10
-	var rows [][]string
-	var numbers [][2]int // row and column of the cells that are not text
-	width, commaText := 0, false
-	for _, row := range w.Rows {
-		for len(rows) < min(row.Number, maxRows)-1 {
-			rows = append(rows, nil)
-		}
-		var fields []string
-		for _, c := range row.Cells {
-			for len(fields) < min(columnIndex(c.Reference), maxColumns) {
-				fields = append(fields, "")
-			}
-			value := c.Value + c.Inline.String()
-			if i, err := strconv.Atoi(c.Value); c.Type == "s" && err == nil && i >= 0 && i < len(shared) {
-				value = shared[i].String()
-			}
-			if c.Type == "" || c.Type == "n" {
-				numbers = append(numbers, [2]int{len(rows), len(fields)})
-			} else if !commaText && strings.Contains(value, ",") {
-				_, asPoint := decimalPoint.parse(value)
-				_, asComma := decimalComma.parse(value)
-				commaText = asComma && !asPoint
-			}
-			fields = append(fields, strings.ReplaceAll(value, "\n", " "))
-		}
-		rows, width = append(rows, fields), max(width, len(fields))
+// walkPart passes on each tag as it opens, and as it closes with the text of the values within it.
+func walkPart(archive *zip.Reader, name string, limitBytes int, opened func(xml.StartElement) error, closed func(tag string, text []byte) error) error {
+	part, err := openMember(archive, name, limitBytes)
+	if err != nil {
+		return err
 	}
-	if commaText { // some numbers were pasted as text, and one table can have only one decimal mark
-		for _, at := range numbers {
-			rows[at[0]][at[1]] = strings.Replace(rows[at[0]][at[1]], ".", ",", 1)
+	defer part.Close()
+	guard := capped(part, "one cell of the workbook holds", maxElementBytes)
+	decoder := xml.NewDecoder(guard)
+	var text []byte
+	depth, inValue, inPhonetic := 0, false, false
+	for {
+		guard.leftBytes = maxElementBytes - len(text)
+		token, err := decoder.RawToken()
+		if errors.Is(err, io.EOF) && depth == 0 {
+			return nil
+		}
+		if err != nil {
+			return damaged("xlsx", err)
+		}
+		switch token := token.(type) {
+		case xml.StartElement:
+			tag := token.Name.Local
+			depth++
+			inValue, inPhonetic = tag == "v" || tag == "t", inPhonetic || tag == "rPh"
+			if tag == "c" || tag == "si" {
+				text = text[:0]
+			}
+			err = opened(token)
+		case xml.CharData:
+			if inValue && !inPhonetic {
+				text = append(text, token...)
+			}
+		case xml.EndElement:
+			depth--
+			inValue, inPhonetic = false, inPhonetic && token.Name.Local != "rPh"
+			err = closed(token.Name.Local, text)
+		}
+		if err != nil {
+			return err
 		}
 	}
-	var out bytes.Buffer
-	writer := csv.NewWriter(&out)
-	for _, fields := range rows {
-		if len(fields) > 0 {
-			fields = append(fields, make([]string, width-len(fields))...)
+}
+
+func readSharedStrings(archive *zip.Reader, shared *cells) error {
+	return walkPart(archive, stringsPart, maxStringsBytes, func(xml.StartElement) error { return nil }, func(tag string, text []byte) error {
+		if tag == "si" {
+			shared.add(string(text))
 		}
-		_ = writer.Write(fields) // to memory
+		return nil
+	})
+}
+
+// worksheet turns a sheet's cells into lines of CSV, and keeps its row numbers as line numbers.
+type worksheet struct {
+	rows   sheetReader
+	shared *cells
+	// Where some numbers were pasted as text with a decimal comma, the others must be given one too.
+	sawComma, writeComma bool
+
+	line     []byte
+	width    int
+	cellType string
+}
+
+func readWorksheet(archive *zip.Reader, name string, shared *cells, options Options) (*sheet, error) {
+	w := &worksheet{rows: sheetReader{options: options, ragged: true}, shared: shared}
+	err := walkPart(archive, name, maxWorkbookBytes, w.opened, w.closed)
+	if err == nil && w.sawComma {
+		w = &worksheet{rows: sheetReader{options: options, ragged: true}, shared: shared, writeComma: true}
+		err = walkPart(archive, name, maxWorkbookBytes, w.opened, w.closed)
 	}
-	writer.Flush()
-	return out.Bytes()
+	if err != nil {
+		return nil, err
+	}
+	return w.rows.finish()
+}
+
+func (w *worksheet) opened(tag xml.StartElement) error {
+	const maxColumns = 1 << 14 // Excel's own
+	switch tag.Name.Local {
+	case "row":
+		w.line, w.width = w.line[:0], 0
+		for number := atoi(attribute(tag, "r")); w.rows.lineCount < number-1; {
+			if err := w.rows.addLine(""); err != nil {
+				return err
+			}
+		}
+	case "c":
+		w.cellType = attribute(tag, "t")
+		for index := min(columnIndex(attribute(tag, "r")), maxColumns); w.width < index; w.width++ {
+			w.line = append(w.line, ',')
+		}
+	}
+	return nil
+}
+
+func (w *worksheet) closed(tag string, text []byte) error {
+	if tag == "row" {
+		return w.rows.addLine(string(w.line))
+	}
+	if tag != "c" {
+		return nil
+	}
+	value := string(text)
+	if w.cellType == "s" && value != "" {
+		i, err := strconv.Atoi(value)
+		if err != nil || i < 0 || i >= w.shared.count {
+			return damaged("xlsx", fmt.Errorf("row %d refers to a text that is not there", w.rows.lineCount+1))
+		}
+		value = w.shared.at(i)
+	}
+	switch isNumber := w.cellType == "" || w.cellType == "n"; {
+	case isNumber && w.writeComma:
+		value = strings.Replace(value, ".", ",", 1)
+	case !isNumber && !w.sawComma && strings.Contains(value, ","):
+		_, asPoint := decimalPoint.parse(value)
+		_, asComma := decimalComma.parse(value)
+		w.sawComma = asComma && !asPoint
+	}
+	if strings.ContainsAny(value, ",\"\n") {
+		value = `"` + strings.ReplaceAll(strings.ReplaceAll(value, "\n", " "), `"`, `""`) + `"`
+	}
+	w.line = append(append(w.line, value...), ',')
+	w.width++
+	if len(w.line) > maxLineBytes {
+		return lineErrorf(w.rows.lineCount+1, "the row is longer than %d KiB, which is the limit", maxLineBytes>>10)
+	}
+	return nil
+}
+
+func attribute(tag xml.StartElement, name string) string {
+	for _, a := range tag.Attr {
+		if a.Name.Local == name {
+			return a.Value
+		}
+	}
+	return ""
 }
 
 // columnIndex is 0 for "A7" and 26 for "AA7".
