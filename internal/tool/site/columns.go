@@ -19,9 +19,18 @@ func (r *Record) loadRadiation() error {
 	r.longwave = r.column(table.LongwaveIn)
 	switch {
 	case r.shortwave == nil:
-		return errors.New("SW_IN (incoming shortwave, W/m2) is missing or empty; if it has another name, give --column SW_IN=NAME")
+		return fmt.Errorf("%s; if another column holds it, give --column SW_IN=NAME", r.lacks("SW_IN (incoming shortwave, W/m2) is missing or empty", table.ShortwaveIn))
 	case r.longwave == nil && !r.EstimateLongwave:
-		return errors.New("LW_IN (incoming longwave, W/m2) is missing or empty; if it has another name, give --column LW_IN=NAME, and if it was not measured, --estimate-longwave")
+		return fmt.Errorf("%s; if another column holds it, give --column LW_IN=NAME, and if it was not measured, --estimate-longwave",
+			r.lacks("LW_IN (incoming longwave, W/m2) is missing or empty", table.LongwaveIn))
+	}
+	return nil
+}
+
+func (r *Record) dropShiftedSunshine() error {
+	r.shortwave = r.dropShifted(r.shortwave, refusedHours)
+	if r.shortwave == nil {
+		return errors.New("the clock has shifted on every day; correct the times")
 	}
 	return nil
 }
@@ -51,7 +60,7 @@ func (r *Record) loadWeather() error {
 		return physics.Clamp(share, driest, 1) * physics.SaturationHPa(at(r.airC, i))
 	})
 	if r.airC == nil && (humidity != nil || deficit != nil) {
-		r.warn("humidity is not used, because TA is missing or empty")
+		r.warn("humidity is not used, because %s", r.lacks("TA is missing or empty", table.AirTemperature))
 	}
 	if r.windMS != nil && math.IsNaN(r.MeasurementHeightM) {
 		r.warn("without --measurement-height, wind is taken as measured at 10 m and air temperature at 2 m, over short grass")
@@ -84,7 +93,8 @@ func (r *Record) loadLST() error {
 		})
 	}
 	if lst == nil {
-		const missing = "LST (surface temperature, degC) is missing or empty, and there is no LW_OUT with LW_IN to give it"
+		missing := r.lacks("LST (surface temperature, degC) is missing or empty, and there is no LW_OUT with LW_IN to give it",
+			table.SurfaceTemperature, table.LongwaveOut)
 		if lacking := r.lacksForICARE(); len(lacking) > 0 {
 			return fmt.Errorf("%s; add either, or add %s so that ICARE can run without them", missing, strings.Join(lacking, ", "))
 		}
@@ -93,10 +103,18 @@ func (r *Record) loadLST() error {
 	}
 	const mostApartK = 15
 	if apart := quantile(r.derive(func(i int) float64 { return lst[i] - at(r.airC, i) }), 0.25); apart > 2*mostApartK || apart < -mostApartK {
-		return fmt.Errorf("the surface temperature from %s is mostly %.0f K or more away from %s, so a unit cannot be right; give it with --unit, as in --unit TA=degF",
+		return fmt.Errorf("the surface temperature from %s is mostly %.0f K or more away from %s, so one of the sensors has failed, or a unit is wrong; "+
+			"remove the failed column, or state the unit, as in --unit TA=degF",
 			r.table.Heading(source), math.Abs(apart), r.table.Heading(table.AirTemperature))
 	}
-	r.lstC, r.lstAbsent = lst, r.absentLST(lst)
+	r.lstC, r.lstAbsent = r.dropShifted(lst, doubtfulHours), r.absentLST(lst)
+	measured := r.rawColumn(source)
+	for i := range lst { // what was dropped says nothing of cloud
+		r.lstAbsent[i] = r.lstAbsent[i] || math.IsNaN(at(r.lstC, i)) && isKnown(measured[i]) && (isKnown(lst[i]) || math.IsNaN(r.column(source)[i]))
+	}
+	if r.lstC == nil {
+		return nil
+	}
 	r.screenCloud(source == table.LongwaveOut)
 	return nil
 }
@@ -118,6 +136,29 @@ func (r *Record) absentLST(lst []float64) []bool {
 	return absent
 }
 
+const (
+	darkestAlbedo = 0.02
+	// Below dimWm2 the ratio of two pyranometers is noise; a day's albedo needs albedoHours above it.
+	dimWm2, albedoHours = 100, 4
+)
+
+// explainNoAlbedo lets a dark record through, in which the albedo hardly matters.
+func (r *Record) explainNoAlbedo() error {
+	brightHours := r.daily(func(day int) float64 {
+		return 24 * share(r.ofDay(r.shortwave, day), func(v float64) bool { return v > dimWm2 })
+	})
+	if quantile(brightHours, 1) < albedoHours {
+		r.warn("it is too dark on every day to measure the albedo, so one is assumed; --albedo gives another")
+		return nil
+	}
+	absence := "ALBEDO and SW_OUT are both missing or empty"
+	if r.column(table.ShortwaveOut) != nil {
+		absence = fmt.Sprintf("%s is never between 0 and SW_IN for %d bright hours of a day, as when the sensor is dead or the two are swapped",
+			r.table.Heading(table.ShortwaveOut), albedoHours)
+	}
+	return fmt.Errorf("%s; add a working one, or give a constant with --albedo", r.lacks(absence, table.ShortwaveOut))
+}
+
 func (r *Record) loadAlbedo() error {
 	if isKnown(r.Albedo) {
 		r.albedo = r.daily(func(int) float64 { return r.Albedo })
@@ -130,15 +171,25 @@ func (r *Record) loadAlbedo() error {
 	}
 	r.albedo = r.daily(func(day int) float64 {
 		if given == nil {
-			return r.sunWeighted(measured, day, 4)
+			return r.sunWeighted(measured, day, albedoHours)
 		}
 		return firstKnown(r.sunWeighted(given, day, 0), constant(r.ofDay(given, day)))
 	})
 	if !anyKnown(r.albedo) {
-		return errors.New("ALBEDO and SW_OUT are both missing or empty; add one, or give a constant with --albedo")
+		return r.explainNoAlbedo()
 	}
-	if typical := quantile(r.albedo, 0.5); typical < 0.02 || typical > 0.95 {
+	if typical := quantile(r.albedo, 0.5); typical < darkestAlbedo || typical > 0.95 {
 		return fmt.Errorf("the albedo from ALBEDO or SW_OUT is typically %.3g, which no land has; check that column's unit, or give --albedo", typical)
+	}
+	dead := 0
+	for day, v := range r.albedo {
+		if v < darkestAlbedo {
+			r.albedo[day] = math.NaN()
+			dead++
+		}
+	}
+	if dead > 0 {
+		r.warn("the albedo is below %g on %d days, as from a dead sensor, and is left out", darkestAlbedo, dead)
 	}
 	r.freshAlbedo = make([]bool, r.Days)
 	r.holdLatest("albedo", r.albedo, r.freshAlbedo)
@@ -155,7 +206,6 @@ func (r *Record) measuredAlbedo() []float64 {
 			r.warn("there is no ALBEDO or SW_OUT, so the albedo comes from NETRAD and the other three components")
 		}
 	}
-	const dimWm2 = 100 // below this the ratio is noise
 	return r.derive(func(i int) float64 {
 		if ratio := at(reflected, i) / r.shortwave[i]; r.shortwave[i] > dimWm2 && ratio > 0 && ratio < 1 {
 			return ratio

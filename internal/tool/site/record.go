@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"time"
 
 	"gonum.org/v1/gonum/floats"
@@ -55,13 +56,20 @@ type Record struct {
 	albedo, lai, ndvi, fapar, soilWater []float64
 	freshAlbedo, freshVegetation        []bool // nil for a constant
 
+	// How far the clock runs ahead of the sun as a rule, and by day how much further.
+	usualLateHours float64
+	lateHours      []float64
+
+	screened map[*table.Quantity][]float64
+	emptied  map[*table.Quantity]string // why screening left nothing of a column
+
 	err error // the first from column
 }
 
 // Load checks a table against its site, and derives what the models need from the columns that it has.
 func Load(t *table.Table, setup Setup) (*Record, error) {
-	r := &Record{Setup: setup, table: t}
-	steps := []func() error{r.findDays, r.loadRadiation, r.checkSun, r.loadWeather, r.loadLST, r.loadAlbedo, r.loadVegetation}
+	r := &Record{Setup: setup, table: t, screened: map[*table.Quantity][]float64{}, emptied: map[*table.Quantity]string{}}
+	steps := []func() error{r.findDays, r.loadRadiation, r.checkClock, r.checkSunshine, r.screenSunshine, r.loadWeather, r.loadLST, r.loadAlbedo, r.loadVegetation, r.dropShiftedSunshine}
 	for _, step := range steps {
 		err := step()
 		if r.err != nil {
@@ -74,8 +82,26 @@ func Load(t *table.Table, setup Setup) (*Record, error) {
 	return r, nil
 }
 
-// column gives a quantity, or nil. A fault is kept in r.err, so that a step can read several columns in a row.
+// column gives a quantity as far as its sensor worked, or nil.
 func (r *Record) column(q *table.Quantity) []float64 {
+	if _, done := r.screened[q]; !done {
+		r.screened[q] = r.screenSensor(q, r.rawColumn(q))
+	}
+	return r.screened[q]
+}
+
+// lacks says why there is no value of the first quantity: the fault that emptied any of them, or else its absence.
+func (r *Record) lacks(absence string, quantities ...*table.Quantity) string {
+	for _, q := range quantities {
+		if fault := r.emptied[q]; fault != "" {
+			return fault
+		}
+	}
+	return absence
+}
+
+// rawColumn keeps a fault in r.err, so that a step can read several columns in a row.
+func (r *Record) rawColumn(q *table.Quantity) []float64 {
 	values, err := r.table.Values(q)
 	if r.err == nil {
 		r.err = err
@@ -85,6 +111,23 @@ func (r *Record) column(q *table.Quantity) []float64 {
 
 func (r *Record) warn(format string, args ...any) {
 	r.table.Warnings = append(r.table.Warnings, fmt.Sprintf(format, args...))
+}
+
+// during names the dates of a range of intervals, end excluded.
+func (r *Record) during(from, to int) string {
+	first, last := r.table.LocalDate(from), r.table.LocalDate(to-1)
+	if first == last {
+		return "on " + first
+	}
+	return "from " + first + " to " + last
+}
+
+func listSome(items []string) string {
+	const mostListed = 4
+	if len(items) > mostListed {
+		return fmt.Sprintf("%s, and %d more times", strings.Join(items[:mostListed], ", "), len(items)-mostListed)
+	}
+	return strings.Join(items, ", ")
 }
 
 // findDays takes the days whose noon the table reaches.
@@ -175,6 +218,12 @@ func window(values []float64, from, to int) []float64 {
 		part[i] = at(values, from+i)
 	}
 	return part
+}
+
+func blank(values []float64, from, to int) {
+	for i := from; i < to; i++ {
+		values[i] = math.NaN()
+	}
 }
 
 // at is NaN outside the values, and so everywhere in a column that the table lacks.

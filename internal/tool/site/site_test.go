@@ -27,11 +27,16 @@ type columns map[string]func(moment) float64
 
 func fixed(v float64) func(moment) float64 { return func(moment) float64 { return v } }
 
+// flicker keeps a steady value from looking like a stuck sensor. It is 0 at 11:45.
+func flicker(v float64) func(moment) float64 {
+	return func(m moment) float64 { return v + v*(m.hour-11.75)/500 }
+}
+
 func station() columns {
 	return columns{
-		"SW_IN": func(m moment) float64 { return m.sun }, "LW_IN": fixed(330), "ALBEDO": fixed(0.2), "LAI": fixed(1.5),
+		"SW_IN": func(m moment) float64 { return m.sun }, "LW_IN": flicker(330), "ALBEDO": fixed(0.2), "LAI": fixed(1.5),
 		"LST": func(m moment) float64 { return 15 + m.sun/50 }, "TA": func(m moment) float64 { return 16 + m.sun/100 },
-		"RH": fixed(50), "WS": fixed(3), "P": fixed(0),
+		"RH": flicker(50), "WS": flicker(3), "P": fixed(0),
 	}
 }
 
@@ -123,8 +128,8 @@ func TestDaysAreCutAtSolarMidnightAndReachAStepBeyond(t *testing.T) {
 
 func TestTowerColumnsGiveTheModelsInputs(t *testing.T) {
 	// 0.98 sigma 300^4 + 0.02 * 330 = 456.71 W/m2, and air at 20 C holds 23.38 hPa.
-	r := station().with("LST", nil).with("LW_OUT", fixed(456.71)).with("ALBEDO", nil).with("SW_OUT", func(m moment) float64 { return 0.17 * m.sun }).
-		with("TA", fixed(20)).with("RH", nil).with("VPD_F", fixed(10)).with("PA", fixed(98)).with("SWC", fixed(23)).mustLoad(t, 1)
+	r := station().with("LST", nil).with("LW_OUT", flicker(456.71)).with("ALBEDO", nil).with("SW_OUT", func(m moment) float64 { return 0.17 * m.sun }).
+		with("TA", flicker(20)).with("RH", nil).with("VPD_F", fixed(10)).with("PA", fixed(98)).with("SWC", fixed(23)).mustLoad(t, 1)
 	in := r.input(0)
 	near(t, "LST", in.LSTC.Values[24], 26.85, 0.01)
 	near(t, "albedo", in.Albedo, 0.17, 1e-4)
@@ -143,7 +148,7 @@ func TestWhatIsMissingOrImplausibleIsNamed(t *testing.T) {
 		"--unit VPD=kPa":           station().with("RH", nil).with("VPD", fixed(1.2)),
 		"exceeds the saturation":   station().with("RH", nil).with("VPD", fixed(90)),
 		"--unit LST=K":             station().with("LST", fixed(300)),
-		"--unit TA=degF":           station().with("TA", fixed(50)).with("LST", fixed(10)),
+		"--unit TA=degF":           station().with("TA", func(m moment) float64 { return 50 + m.sun/500 }),
 		"check that column's unit": station().with("ALBEDO", fixed(0.002)),
 		"above the atmosphere":     station().with("SW_IN", func(m moment) float64 { return 1.55 * m.sun }),
 	} {
@@ -191,7 +196,7 @@ func TestLSTUnderCloudServesRadiationButNotFPET(t *testing.T) {
 
 func TestASatellitesLSTIsNotScreenedTwice(t *testing.T) {
 	hazeThenCloud := station().with("SW_IN", func(m moment) float64 { return m.sun * []float64{1, 0.65, 0.3, 0.3}[m.day] }).
-		with("LST", func(m moment) float64 { return []float64{20, 20, nan, nan}[m.day] })
+		with("LST", func(m moment) float64 { return []float64{20, 20, nan, nan}[m.day] + m.sun/50 })
 	if in := hazeThenCloud.mustLoad(t, 4).input(1); !isKnown(in.LSTC.Values[24]) {
 		t.Error("the hazy day's LST was dropped")
 	}

@@ -309,6 +309,9 @@ func FuzzParse(f *testing.F) {
 	for _, content := range variants() {
 		f.Add([]byte(content))
 	}
+	for _, content := range toolForms() {
+		f.Add([]byte(content))
+	}
 	f.Fuzz(func(t *testing.T, raw []byte) {
 		if err := readAllOf(raw); err != nil && !strings.HasPrefix(err.Error(), "t.csv:") {
 			t.Errorf("the error does not name the file: %v", err)
