@@ -63,13 +63,16 @@ func TestAFaultySensorLosesItsFaultyValuesOnly(t *testing.T) {
 
 func TestSteadyWeatherAndDailyValuesAreNotFaults(t *testing.T) {
 	for name, c := range map[string]columns{
-		"drizzle":    station().with("P", fixed(0.004)),
-		"daily rain": station().with("P", func(m moment) float64 { return []float64{0.5, 0.9, 0, 0.3, 0.6}[m.day] }),
-		"daily wind": station().with("WS", func(m moment) float64 { return 2 + float64(m.day)/3 }),
-		"calm night": station().during("WS", 18, 32, fixed(0)),
-		"fog":        station().during("RH", 24, 72, fixed(100)).during("SW_IN", 24, 72, func(m moment) float64 { return m.sun / 5 }),
+		"drizzle":       station().with("P", fixed(0.004)),
+		"daily rain":    station().with("P", func(m moment) float64 { return []float64{0.5, 0.9, 0, 0.3, 0.6}[m.day] }),
+		"daily wind":    station().with("WS", func(m moment) float64 { return 2 + float64(m.day)/3 }),
+		"whole numbers": station().with("NETRAD", func(m moment) float64 { return math.Round(m.sun) - 99 + math.Floor(m.hour/2) }),
+		"calm night":    station().during("WS", 18, 32, fixed(0)),
+		"fog":           station().during("RH", 24, 72, fixed(100)).during("SW_IN", 24, 72, func(m moment) float64 { return m.sun / 5 }),
 	} {
-		if warnings := c.mustLoad(t, 5).table.Warnings; len(warnings) > 0 {
+		r := c.mustLoad(t, 5)
+		r.column(table.NetRadiation)
+		if warnings := r.table.Warnings; len(warnings) > 0 {
 			t.Errorf("%s: %q", name, warnings)
 		}
 	}

@@ -93,16 +93,17 @@ func (r *Record) screenSensor(q *table.Quantity, values []float64) []float64 {
 		s.stuckHours = max(s.stuckHours, longestCopyHours)
 		s.restingHours = max(s.restingHours, longestCopyHours)
 	}
-	// A number that has shown itself to be a code is one wherever it occurs.
+	// A number that has often shown itself to be a code is one wherever it occurs.
 	const leastCodes = 3
-	codes := map[float64]int{}
+	codes, seen := map[float64]int{}, map[float64]int{}
 	for _, p := range runs {
+		seen[p.value]++
 		if isFill(q, s, p) {
 			codes[p.value]++
 		}
 	}
 	faults := slices.DeleteFunc(runs, func(p plateau) bool {
-		return !r.isStuck(q, s, p) && !isFill(q, s, p) && codes[p.value] < leastCodes
+		return !r.isStuck(q, s, p) && !isFill(q, s, p) && codes[p.value] < max(leastCodes, seen[p.value]/10)
 	})
 	if s.followsSun {
 		faults = append(faults, r.flickering(s, values, faults)...)
@@ -192,7 +193,11 @@ func isFill(q *table.Quantity, s sensor, p plateau) bool {
 	case table.Pressure, table.VapourDeficit, table.Wind:
 		return leaps(s.jump)
 	}
-	return leaps(s.jump) || nines && (p.count >= 3 && p.value != 99 || p.value >= 999 && leaps(500))
+	leastCount := 3
+	if math.Abs(p.value) == 99 { // a flux in whole numbers does linger there
+		leastCount = 12
+	}
+	return leaps(s.jump) || nines && (p.count >= leastCount || p.value >= 999 && leaps(500))
 }
 
 func (r *Record) hours(p plateau) float64 { return math.Round(float64(p.count)*r.stepHours*60) / 60 }

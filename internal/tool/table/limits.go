@@ -10,6 +10,7 @@ import (
 const (
 	maxTextBytes     = 1 << 30
 	maxLines         = 2_000_000
+	maxCells         = 120_000_000
 	maxLineBytes     = 256 << 10
 	maxKeptBytes     = 112 << 20 // the cells of the columns that are used
 	maxNestedBytes   = 64 << 20  // a zip file that is not a file of its own must be held in memory

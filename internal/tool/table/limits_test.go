@@ -26,14 +26,14 @@ func TestATableTooLargeIsNotCalledDamaged(t *testing.T) {
 		t.Fatal(err)
 	}
 	w.Close()
-	for _, raw := range [][]byte{bomb(towerNames+"\n", towerRow+"\n"), claimed.Bytes()} {
+	for _, raw := range [][]byte{bomb(towerNames+"\n", towerRow+strings.Repeat("0", 200)+"\n"), claimed.Bytes()} {
 		if _, err := Parse("t.csv", raw, Options{}); !errors.As(err, new(limitError)) || strings.Contains(err.Error(), "damaged") {
 			t.Error(err)
 		}
 	}
 }
 
-// BenchmarkRefuseThreeGigabytes meets the limit on the columns that are used, and then that on all text.
+// BenchmarkRefuseThreeGigabytes meets the limit on the columns that are used, and then that on all cells.
 func BenchmarkRefuseThreeGigabytes(b *testing.B) {
 	for name, raw := range map[string][]byte{
 		"narrow": bomb(towerNames+"\n", towerRow+"\n"),

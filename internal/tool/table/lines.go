@@ -97,6 +97,8 @@ func cutLine(data []byte, atEOF bool) (advance int, line []byte, err error) {
 func splitLine(fields []string, line string, separator byte) (_ []string, open bool) {
 	if separator == ' ' {
 		line = strings.TrimSpace(strings.ReplaceAll(line, "\t", " "))
+	} else if strings.IndexByte(line, '"') < 0 {
+		return splitUnquoted(fields, line, separator), false
 	}
 	for {
 		for line != "" && line[0] == ' ' {
@@ -117,6 +119,24 @@ func splitLine(fields []string, line string, separator byte) (_ []string, open b
 		fields, line = append(fields, strings.TrimSpace(quoted+line[:end])), line[end+1:]
 	}
 }
+
+// splitUnquoted is the fast way through most of a large table.
+func splitUnquoted(fields []string, line string, separator byte) []string {
+	from := 0
+	for i := range len(line) {
+		if line[i] != separator {
+			continue
+		}
+		field := line[from:i]
+		if i > from && (mayBeSpace(line[from]) || mayBeSpace(line[i-1])) {
+			field = strings.TrimSpace(field)
+		}
+		fields, from = append(fields, field), i+1
+	}
+	return append(fields, strings.TrimSpace(line[from:]))
+}
+
+func mayBeSpace(b byte) bool { return b <= ' ' || b >= utf8.RuneSelf }
 
 // closingQuote finds the quote that ends the field at the start of line, or gives -1.
 func closingQuote(line string, separator byte) int {

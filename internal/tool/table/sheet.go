@@ -39,6 +39,7 @@ type sheetReader struct {
 	rowNames    bool
 	headers     int
 	keptBytes   int
+	cellCount   int
 	skipped     int
 }
 
@@ -140,6 +141,10 @@ func (r *sheetReader) addBodyLine(number int, line string) error {
 	}
 	var open bool
 	r.fields, open = splitLine(r.fields[:0], line, r.separator)
+	r.cellCount += len(r.fields)
+	if r.cellCount > maxCells {
+		return limitError{fmt.Sprintf("the table has more than %d cells", maxCells)}
+	}
 	if open && !isComment(r.fields[0]) {
 		r.unclosed, r.unclosedAt = line, number
 		return nil
