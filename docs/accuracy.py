@@ -52,8 +52,9 @@ def prepare(folder: Path, name: str, scratch: Path) -> Tower:
     if len(anomaly) >= 300:
         flags.append(f"--baseline={table.index[0].year}-{table.index[-1].year}")
     tables = {case: scratch / f"{name}.{case}.csv" for case in WITHHELD}
+    gridded = view.assign(P=towers.gridded_rain(view))
     for case, path in tables.items():
-        view.assign(P=towers.gridded_rain(view)).drop(columns=WITHHELD[case]).to_csv(path, index=False, na_rep="-9999")
+        gridded.drop(columns=WITHHELD[case]).to_csv(path, index=False, na_rep="-9999")
     dry = truth.et[(truth.et < 0.5) & (et0.reindex(truth.index) > 4)]
     return Tower(name, flags, tables, truth, dry, anomaly if len(anomaly) >= 300 else anomaly[:0], view.LAI.resample("D").mean())
 

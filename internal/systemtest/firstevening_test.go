@@ -85,6 +85,7 @@ func newcomer(t *testing.T, more string) (*installation, *providers) {
 
 	login := `user = "me"
 history = "minimal"
+products = ["MLST", "MDSSFTD", "MDALv2", "MDLAI"] # longwave would add half as many files again
 url = "@/PRODUCTS"
 opendap_url = "@/thredds/dodsC"
 weather = {era5_url = "@/era5", forecast_url = "@/ecmwf", cds_url = "@/cds"}
@@ -106,6 +107,7 @@ func (d *daemon) awaitHistory() status.Status {
 }
 
 func TestTwoCommandsGiveAnESIThroughEveryMishap(t *testing.T) {
+	t.Parallel()
 	today := calendar.Of(time.Now())
 	db := testenv.StartInflux(t)
 	calm, calmServers := newcomer(t, "")
@@ -128,7 +130,7 @@ func TestTwoCommandsGiveAnESIThroughEveryMishap(t *testing.T) {
 		w.WriteHeader(whole.Code)
 		_, _ = w.Write(whole.Body.Bytes()[:whole.Body.Len()*9/10])
 	})
-	servers.after(t, 3000)
+	servers.after(t, 1000)
 	d.kill()
 	d = rough.start()
 	end := d.awaitHistory()
