@@ -165,3 +165,14 @@ func TestTwoCommandsGiveAnESIThroughEveryMishap(t *testing.T) {
 		t.Errorf("the user's file holds %q, and %d images were fetched again", content, again)
 	}
 }
+
+func TestFetchBringsChosenDaysForABackfill(t *testing.T) {
+	t.Parallel()
+	in, _ := newcomer(t, "")
+	in.etd("fetch", "--from", "2024-07-10", "--to", "2024-07-10")
+	in.etd("backfill")
+	day := in.series(37.2, 14.5)["2024-07-10"]
+	if _, hasRain := day["rain"]; !hasRain || !(day["et"] > 0 && day["et_tseb"] > 0) {
+		t.Errorf("the day lacks images, weather or rain: %v", day)
+	}
+}
