@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"errors"
 	"time"
 
@@ -74,9 +73,8 @@ func (c *fetchCmd) runAuto(a *app, cfg *config.Config) error {
 	if err != nil {
 		return usagef("%s: %w", cfg.Path, err)
 	}
-	const defaultHours = 48
 	today := calendar.Of(time.Now())
-	first, last := calendar.Of(time.Now().Add(-time.Duration(cmp.Or(cfg.Fetch.Hours, defaultHours))*time.Hour)), today
+	first, last := auto.Since(time.Now()), today
 	if c.From != nil {
 		first, last = c.days()
 		first, last = first-1, min(last, today)+1

@@ -79,6 +79,11 @@ func (a *Auto) Supply(o supply.Options) (*supply.Supply, error) {
 	return supply.Open(o)
 }
 
+// Since is the first day of the settings' last hours.
+func (a *Auto) Since(now time.Time) calendar.Date {
+	return calendar.Of(now.Add(-time.Duration(a.settings.withDefaults().Hours) * time.Hour))
+}
+
 // Run fetches what the folder lacks of some UTC days, whether or not it was fetched before.
 // Absent files are no error; failed ones are. progress may be nil.
 func (a *Auto) Run(ctx context.Context, first, last calendar.Date, progress func(done, total int)) (report Report, err error) {

@@ -13,7 +13,7 @@ import (
 	"github.com/robfig/cron/v3"
 
 	"etd/internal/base/secret"
-	"etd/internal/base/text"
+	"etd/internal/input/fetch/lsasaf"
 	"etd/internal/input/fetch/rain"
 	"etd/internal/input/fetch/supply"
 	"etd/internal/input/fetch/surface"
@@ -25,7 +25,6 @@ import (
 const PasswordVariable = "ETD_FETCH_PASSWORD"
 
 const (
-	defaultURL         = "https://datalsasaf.lsasvcs.ipma.pt/PRODUCTS"
 	defaultSatellite   = "MSG"
 	defaultFormat      = "NETCDF"
 	defaultConnections = 2
@@ -65,7 +64,7 @@ type Settings struct {
 }
 
 func (s Settings) withDefaults() Settings {
-	s.URL = cmp.Or(s.URL, defaultURL)
+	s.URL = cmp.Or(s.URL, lsasaf.DefaultURL)
 	s.Satellite = strings.ToUpper(cmp.Or(s.Satellite, defaultSatellite))
 	s.Format = strings.ToUpper(cmp.Or(s.Format, defaultFormat))
 	s.Connections, s.Hours = cmp.Or(s.Connections, defaultConnections), cmp.Or(s.Hours, defaultHours)
@@ -161,14 +160,11 @@ func (s Settings) Cron() (cron.Schedule, error) {
 // products takes a product by its server folder or by its token in file names.
 func (s Settings) products() (chosen []edition, err error) {
 	for _, name := range s.Products {
-		i := slices.IndexFunc(editions, func(p edition) bool { return strings.EqualFold(name, p.Folder) || strings.EqualFold(name, p.Token) })
-		if i < 0 {
-			var known []string
-			for _, p := range editions {
-				known = append(known, p.Folder)
-			}
-			return nil, fmt.Errorf("fetch.products: there is no %q%s", name, cmp.Or(text.DidYouMean(name, known), "; choose from "+strings.Join(known, ", ")))
+		_, found, err := lsasaf.FindEdition(name)
+		if err != nil {
+			return nil, err
 		}
+		i := slices.IndexFunc(editions, func(p edition) bool { return p.Edition == found })
 		if !slices.Contains(chosen, editions[i]) {
 			chosen = append(chosen, editions[i])
 		}

@@ -68,7 +68,7 @@ func New(client *remote.Client, o Options, domain grid.Domain) ([]source.Source,
 	}
 	var sources []source.Source
 	for _, name := range names {
-		p, edition, err := findEdition(name)
+		p, edition, err := FindEdition(name)
 		if err != nil {
 			return nil, err
 		}
@@ -140,8 +140,8 @@ type loginError struct{ error }
 
 func (*loginError) Unwrap() error { return remote.ErrRefused }
 
-// findEdition takes a product by its server folder or by its token in file names.
-func findEdition(name string) (*product.Product, product.Edition, error) {
+// FindEdition takes a product by its server folder or by its token in file names.
+func FindEdition(name string) (*product.Product, product.Edition, error) {
 	var known []string
 	for _, p := range product.All {
 		for _, e := range p.Editions {

@@ -57,8 +57,7 @@ func plan(today calendar.Date, baseline drought.Baseline, years int, depth Depth
 	for day := today; IsLive(day, today); day-- {
 		p.wants, p.whole[day], p.land[day] = append(p.wants, want{day: day}), true, true
 	}
-	const freshLandDays = 22
-	p.addLand(live, today-liveDays, freshLandDays)
+	p.addLand(live, today-liveDays, cell.FreshDays+1)
 	if depth == None {
 		p.addLand(theRest, today-liveDays, cell.CarriedDays)
 		return p.wants
