@@ -1,4 +1,4 @@
-# etd, InfluxDB 2 and Grafana, with their ports on loopback. The secrets come from .env; see docs/install.md.
+# etd, InfluxDB 2 and Grafana, with their ports on loopback. The secrets come from .env; see docs/getting-started/install.md.
 name: etd
 
 services:

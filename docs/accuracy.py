@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""Scores etd at the flux towers in ../shared: prints the tables of accuracy.md and draws accuracy.svg.
+"""Scores etd at the flux towers in ../shared: prints the tables of science/accuracy.md and draws images/accuracy.svg.
 
 The days, the truth and the statistics are those of ../shared/tools/score_towers.py. For the headline, the water
 balance's parameters are fitted again without each tower in turn, and etd is run with them at that tower.
@@ -182,7 +182,7 @@ def report(etd: str, sites: list) -> None:
     for title, table in tables.items():
         print(f"{title}\n\n{markdown(table)}")
     print("US-bar007's RMSE by its summer rain:", vineyard_without_summer_rain(etd, sites))
-    (DOCS / "accuracy.svg").write_text(draw(left_out, sites))
+    (DOCS / "images" / "accuracy.svg").write_text(draw(left_out, sites))
 
 
 def main() -> None:

@@ -16,7 +16,7 @@ import (
 	"etd/internal/testenv"
 )
 
-// demoSummer is the time range that docs/grafana.md tells users to pick.
+// demoSummer is the time range that docs/using/grafana.md tells users to pick.
 var demoSummer = timeRange{time.Date(2025, 6, 1, 0, 0, 0, 0, time.UTC), time.Date(2025, 9, 2, 0, 0, 0, 0, time.UTC)}
 
 func TestDemoFeedsAlertmanagerAndGrafana(t *testing.T) {

@@ -1,4 +1,4 @@
-# Grafana fills these in from its environment. See docs/grafana.md.
+# Grafana fills these in from its environment. See docs/using/grafana.md.
 apiVersion: 1
 datasources:
   - name: etd

@@ -13,7 +13,7 @@ import (
 	"etd/internal/geo/projection"
 )
 
-// Limits, which docs/geotiff.md repeats.
+// Limits, which docs/developing/geotiff.md repeats.
 const (
 	maxSide        = 1 << 24 // pixels; the globe at 10 m is a quarter of this
 	maxBands       = 4096

@@ -30,7 +30,7 @@ func (c *Client) Caveat(ctx context.Context) string {
 		return ""
 	}
 	return "InfluxDB 3 cannot delete a point and does not promise that an overwrite wins, so it may show a corrected day's old values; " +
-		"the daily files are right. See docs/influxdb.md"
+		"the daily files are right. See docs/operating/influxdb.md"
 }
 
 // isVersion3 is false of a server that does not say.

@@ -12,7 +12,7 @@ import (
 )
 
 func TestTheManualListsEveryModelParameterAndFlag(t *testing.T) {
-	page, err := os.ReadFile(filepath.Join(testenv.Root(), "docs", "models.md"))
+	page, err := os.ReadFile(filepath.Join(testenv.Root(), "docs", "science", "models.md"))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -31,12 +31,12 @@ func TestTheManualListsEveryModelParameterAndFlag(t *testing.T) {
 	}
 	for _, name := range names {
 		if !strings.Contains(string(page), "`"+name+"`") {
-			t.Errorf("docs/models.md does not mention %s", name)
+			t.Errorf("docs/science/models.md does not mention %s", name)
 		}
 	}
 }
 
-// The towers are scored through the built program, by the script that writes docs/accuracy.md's figures.
+// The towers are scored through the built program, by the script that writes docs/science/accuracy.md's figures.
 func TestTheEnsembleMeetsItsTargetsAtTheTowers(t *testing.T) {
 	if testing.Short() {
 		t.Skip("scores 16 towers")

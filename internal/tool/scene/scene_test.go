@@ -178,7 +178,7 @@ func TestAClearSkyIsBrighterInJanuary(t *testing.T) {
 	}
 }
 
-// BenchmarkET runs on a million pixels. docs/scene.md shows how to time a whole scene.
+// BenchmarkET runs on a million pixels. docs/using/scene.md shows how to time a whole scene.
 func BenchmarkET(b *testing.B) {
 	landsat := b.TempDir()
 	testenv.Python(b, "testdata/simulate.py", landsat, "1000")
