@@ -42,6 +42,7 @@ type Config struct {
 	Surface    Surface
 	Sites      []place.Site
 	Regions    place.RegionSettings
+	Weights    []place.WeightSettings
 	LatticeDeg float64
 
 	Models    cell.Settings

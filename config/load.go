@@ -48,7 +48,8 @@ type document struct {
 		Lat  *float64 `toml:"lat"`
 		Lon  *float64 `toml:"lon"`
 	} `toml:"sites"`
-	Regions place.RegionSettings `toml:"regions"`
+	Regions place.RegionSettings   `toml:"regions"`
+	Weights []place.WeightSettings `toml:"weights"`
 	Lattice struct {
 		Degrees float64 `toml:"degrees"`
 	} `toml:"lattice"`
@@ -104,7 +105,7 @@ func parse(path string, raw []byte) (*Config, error) {
 		return nil, &Error{err}
 	}
 	l := loader{source: src, doc: &doc, dir: dir, Config: &Config{Path: path}}
-	for _, step := range []func() error{l.folders, l.listen, l.domain, l.surface, l.timing, l.models, l.services} {
+	for _, step := range []func() error{l.folders, l.listen, l.domain, l.surface, l.timing, l.models, l.services, l.weights} {
 		if err := step(); err != nil {
 			return nil, err
 		}

@@ -18,6 +18,8 @@ type (
 	Site = place.Site
 	// Regions is the [regions] table.
 	Regions = place.RegionSettings
+	// Weight is one of [[weights]].
+	Weight = place.WeightSettings
 	// Places is the sites, regions and lattice, laid on a domain.
 	Places = place.Set
 	// Models is the [models] table.

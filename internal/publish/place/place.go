@@ -43,6 +43,8 @@ type Place struct {
 	Kind, Name string
 	Lat, Lon   float64          // a region's is the centroid of its part in the domain
 	Outline    orb.MultiPolygon // regions only; simplified for display
+	// Totals has a region's hectares or people by the name of the weight, where they are known.
+	Totals map[string]float64
 }
 
 // Set holds the places of one domain. It never changes, so goroutines may share it.
@@ -51,6 +53,7 @@ type Set struct {
 	places      []Place // sites, then regions, then cells
 	sites       []siteCell
 	areas       []area // of places[len(sites):]
+	weights     []Weight
 	fingerprint string
 	noRegions   error
 }
