@@ -1,7 +1,3 @@
-// Package diurnal follows one cell through one day: the extremes of land surface temperature (LST),
-// its morning rise, and apparent thermal inertia.
-//
-// Hours are local mean solar time, counted from the midnight that starts the day. A missing value is NaN.
 package diurnal
 
 import "math"

@@ -1,5 +1,3 @@
-// Package ingest finds input files, works out what they are, and decodes them onto the working grid:
-// LSA SAF products, gridded weather, MODIS vegetation and the static surface rasters.
 package ingest
 
 import (

@@ -1,5 +1,3 @@
-// Package geotiff reads GeoTIFF rasters by window, and writes cloud-optimised ones by tile.
-// A feature or coordinate system that it does not know is refused by name.
 package geotiff
 
 import (
@@ -13,7 +11,7 @@ import (
 	"etd/internal/geo/projection"
 )
 
-// Limits, which docs/developing/geotiff.md repeats.
+// Limits, which the package comment repeats.
 const (
 	maxSide        = 1 << 24 // pixels; the globe at 10 m is a quarter of this
 	maxBands       = 4096

@@ -1,8 +1,3 @@
-// Package hdf5 reads numeric datasets and attributes from HDF5 files, and writes the subset of HDF5 that
-// NetCDF-4 needs. It follows the HDF5 File Format Specification, version 3.0, and uses its terms.
-//
-// Nothing in a file is trusted: sizes are checked before memory is allocated, walks are bounded, and every
-// checksum on the way to a value is verified.
 package hdf5
 
 import (

@@ -1,5 +1,3 @@
-// Package netcdf reads NetCDF-4, classic NetCDF and plain HDF5 files through one interface,
-// applies the CF conventions for packing and time, and writes daily grids as NetCDF-4.
 package netcdf
 
 import (

@@ -1,4 +1,3 @@
-// Package fetch brings input into a drop folder: by itself, all that a domain needs, or as a mirror of LSA SAF's whole files.
 package fetch
 
 import (

@@ -1,5 +1,3 @@
-// Package alert watches the daily summaries of sites and regions, and the age of the input, and
-// tells Alertmanager, a webhook and InfluxDB when an alert fires and when it recovers.
 package alert
 
 import (

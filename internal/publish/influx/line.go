@@ -1,4 +1,3 @@
-// Package influx writes points to InfluxDB 1.8, 2.x and 3.x.
 package influx
 
 import (

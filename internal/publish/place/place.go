@@ -1,5 +1,3 @@
-// Package place has the sites, regions and lattice cells that etd publishes series for, and
-// summarises a day's grids over them.
 package place
 
 import (

@@ -1,6 +1,3 @@
-// Package cell takes one cell from a day's samples to its published values, in two steps.
-// Observe needs that day alone; Settle adds what the cell remembers of earlier days.
-// The daemon and `etd site` both run through it.
 package cell
 
 import (

@@ -12,10 +12,6 @@ import (
 )
 
 func TestTheManualListsEveryModelParameterAndFlag(t *testing.T) {
-	page, err := os.ReadFile(filepath.Join(testenv.Root(), "docs", "science", "models.md"))
-	if err != nil {
-		t.Fatal(err)
-	}
 	var names []string
 	for _, entry := range catalogue() {
 		names = append(names, entry.name)
@@ -26,12 +22,23 @@ func TestTheManualListsEveryModelParameterAndFlag(t *testing.T) {
 	for _, p := range defaultWater().parameters() {
 		names = append(names, p.key)
 	}
+	wantMentioned(t, "docs/science/models.md", names)
+	var flags []string
 	for _, f := range qualityFlags {
-		names = append(names, f.Name)
+		flags = append(flags, f.Name)
+	}
+	wantMentioned(t, "docs/using/variables.md", flags)
+}
+
+func wantMentioned(t *testing.T, path string, names []string) {
+	t.Helper()
+	page, err := os.ReadFile(filepath.Join(testenv.Root(), path))
+	if err != nil {
+		t.Fatal(err)
 	}
 	for _, name := range names {
 		if !strings.Contains(string(page), "`"+name+"`") {
-			t.Errorf("docs/science/models.md does not mention %s", name)
+			t.Errorf("%s does not mention %s", path, name)
 		}
 	}
 }

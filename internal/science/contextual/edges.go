@@ -1,8 +1,3 @@
-// Package contextual has the models that judge a pixel's temperature against the hottest and coldest
-// of its surroundings: S-SEBI, VIT, the soil moisture index of PM-SMI, and Sim-ReSET.
-//
-// Fit finds the edges of one scene and FitField those of local windows on the working grid. Either
-// gives a pixel its Limits, whose methods are the models. docs/science/contextual.md has the sources.
 package contextual
 
 import (

@@ -1,5 +1,3 @@
-// Package drought turns daily ET into the Evaporative Stress Index (Anderson et al. 2011), its change
-// anomalies, the Rapid Change Index (Otkin et al. 2014) and drought classes.
 package drought
 
 import "math"

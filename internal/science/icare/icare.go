@@ -1,6 +1,3 @@
-// Package icare is a soil-vegetation-atmosphere model after the outline of ICARE in Chirouze et al. (2014),
-// section 2.1.5: a two-source energy balance over force-restore soil water and temperature. It is driven
-// by weather and rain, and never sees an observed surface temperature. docs/science/icare.md says what comes from elsewhere.
 package icare
 
 import (

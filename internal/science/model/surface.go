@@ -1,8 +1,3 @@
-// Package model has the single-pixel evapotranspiration models, one to a file.
-//
-// A model is a struct of its parameters, with a function that gives the defaults. The thermal models
-// take a Surface and an Instant and give Fluxes; the others take a whole day. docs/science/models.md lists
-// their sources and where they depart from them.
 package model
 
 import (

@@ -1,5 +1,3 @@
-// Package scene runs the commands of `etd scene` on GeoTIFF files, a tile at a time: ET from one scene,
-// thermal sharpening, DisALEXI and STARFM. The equations are in model, contextual and fieldscale.
 package scene
 
 import (

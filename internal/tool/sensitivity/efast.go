@@ -1,5 +1,3 @@
-// Package sensitivity finds which inputs and parameters of an ET model its uncertainty comes from, by the
-// extended Fourier amplitude sensitivity test (Saltelli et al. 1999), as García et al. (2013) do in section 3.2.
 package sensitivity
 
 import (

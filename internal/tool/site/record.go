@@ -1,5 +1,3 @@
-// Package site runs a station or tower table through the same code as a grid cell, and compares
-// the result with the fluxes that the tower measured.
 package site
 
 import (

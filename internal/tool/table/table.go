@@ -1,6 +1,3 @@
-// Package table reads station and flux-tower records: FLUXNET and AmeriFlux files as they are
-// distributed, and tables as loggers and spreadsheets save them. It puts the rows on a regular
-// time axis and gives each known quantity in one fixed unit.
 package table
 
 import (
