@@ -1,6 +1,11 @@
 package config
 
-import "etd/internal/publish/place"
+import (
+	"slices"
+
+	"etd/internal/base/text"
+	"etd/internal/publish/place"
+)
 
 // weights comes after the regions, the surface, the alerts and the fetching, which it ties together.
 func (l loader) weights() error {
@@ -13,12 +18,19 @@ func (l loader) weights() error {
 	}
 	cover := l.Surface.LandCover
 	hasLandCoverMap := cover.Raster != "" || !cover.IsSet() && l.FetchesSurface()
+	var names []string
 	for i := range l.Weights {
 		w := &l.Weights[i]
+		names = append(names, w.Name)
 		w.File = l.absolute(w.File)
 		if w.File == "" && !hasLandCoverMap {
 			return l.errorf("weights", "weight %q needs a map of land cover: give it a file, or name a raster as surface.landcover, "+
 				"or leave that out and set auto = true under [fetch]", w.Name)
+		}
+	}
+	for _, rule := range l.Alerts.Rules {
+		if rule.Weight != "" && !slices.Contains(names, rule.Weight) {
+			return l.errorf("alerts.rules.weight", "alert rule %q: none of the [[weights]] is named %q%s", rule.Name, rule.Weight, text.DidYouMean(rule.Weight, names))
 		}
 	}
 	return nil

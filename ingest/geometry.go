@@ -130,6 +130,8 @@ func (g scanGrid) String() string {
 		g.rows, g.cols, g.satellite.LonDeg, g.nadirRow, g.nadirCol, g.rowsPerRad, g.colsPerRad)
 }
 
+const metresPerDegree = 111200
+
 // mapGrid is a raster in a map projection.
 type mapGrid struct{ projection.Grid }
 
@@ -140,7 +142,6 @@ func (g mapGrid) pixel(latDeg, lonDeg float64) (row, col int, ok bool) {
 func (g mapGrid) size() (rows, cols int) { return g.Rows, g.Cols }
 
 func (g mapGrid) pixelDeg() float64 {
-	const metresPerDegree = 111200
 	heightM, _ := g.PixelSizeM()
 	return heightM / metresPerDegree
 }

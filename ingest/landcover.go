@@ -36,18 +36,26 @@ func (e strangeClass) Error() string {
 		"or reclassify it to IGBP's; and resample classes by the nearest or the mode", e.value, e.legend.Owner, product.LegendNames())
 }
 
-// countClasses passes over values of 254 and above, or below 0, which are fill codes.
+// igbpClass gives NoClass for NaN, and for values of 254 and above, or below 0, which are fill codes.
+func igbpClass(v float32, legend *product.Legend) (uint8, error) {
+	class := int(v)
+	if v != v || class < 0 || class >= len(legend.IGBP) {
+		return product.NoClass, nil
+	}
+	if legend.IGBP[class] == 0 || class > 0 && float32(class) != v {
+		return 0, strangeClass{v, legend}
+	}
+	return legend.IGBP[class], nil
+}
+
 func countClasses(counts *classCounts, samples []float32, legend *product.Legend) error {
 	for _, v := range samples {
-		class := int(v)
-		if class < 0 || class >= len(legend.IGBP) {
-			continue
+		class, err := igbpClass(v, legend)
+		if err != nil {
+			return err
 		}
-		switch igbp := legend.IGBP[class]; {
-		case igbp == 0, class > 0 && float32(class) != v:
-			return strangeClass{v, legend}
-		case igbp != product.NoClass:
-			counts[igbp]++
+		if class != product.NoClass {
+			counts[class]++
 		}
 	}
 	return nil

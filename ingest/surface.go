@@ -25,12 +25,14 @@ const (
 	LandCover    SurfaceKind = iota // IGBP class, 1 to 17
 	Elevation                       // m
 	CanopyHeight                    // m
+	amounts                         // of people or land; see Amounts
 )
 
 var surfaceVariables = [][]string{
 	LandCover:    {"LC_Type1", "Majority_Land_Cover_Type_1", "landcover", "land_cover", "igbp", "IGBP"},
 	Elevation:    {"elevation", "dem", "DEM", "orog", "z", "height"},
 	CanopyHeight: {"canopy_height", "height"},
+	amounts:      {"weight"},
 }
 
 // ReadSurface reduces a GeoTIFF or NetCDF raster, or a folder of them, to the working grid: the commonest class of a
@@ -52,6 +54,15 @@ func ReadSurfaceAs(ctx context.Context, path string, kind SurfaceKind, classes s
 	if err != nil {
 		return err
 	}
+	tiles, _, err := reduceSurface(ctx, path, files, kind, legend, domain)
+	if err != nil {
+		return err
+	}
+	return parallel.Each(ctx, len(tiles), runtime.GOMAXPROCS(0), func(_, tile int) error { return naming(path, each(tile, tiles[tile])) })
+}
+
+// reduceSurface also gives the legend that served, which is nil for each file's own.
+func reduceSurface(ctx context.Context, path string, files []surfaceFile, kind SurfaceKind, legend *product.Legend, domain grid.Domain) ([][]float32, *product.Legend, error) {
 	r := &surfaceReduction{files: files, kind: kind, domain: domain, legend: legend}
 	tiles, err := r.run(ctx)
 	if strange, ok := errors.AsType[strangeClass](err); ok && legend == nil && strange.legend != product.IGBP {
@@ -61,16 +72,15 @@ func ReadSurfaceAs(ctx context.Context, path string, kind SurfaceKind, classes s
 			tiles, err = asIGBP, nil
 		}
 	}
-	if err != nil {
-		return err
+	switch {
+	case err != nil:
+		return nil, nil, err
+	case r.metEsriLookalike.Load() && !r.metClassBeyondEsri.Load():
+		return nil, nil, naming(path, errMayBeEsri)
+	case !slices.ContainsFunc(tiles, hasValue):
+		return nil, nil, naming(path, fmt.Errorf("it has no usable value in the domain (%s)", domain))
 	}
-	if r.metEsriLookalike.Load() && !r.metClassBeyondEsri.Load() {
-		return naming(path, errMayBeEsri)
-	}
-	if !slices.ContainsFunc(tiles, hasValue) {
-		return naming(path, fmt.Errorf("it has no usable value in the domain (%s)", domain))
-	}
-	return parallel.Each(ctx, len(tiles), runtime.GOMAXPROCS(0), func(_, tile int) error { return naming(path, each(tile, tiles[tile])) })
+	return tiles, r.legend, nil
 }
 
 func hasValue(values []float32) bool {
@@ -139,6 +149,7 @@ type surfaceRaster struct {
 	geometry  geometry
 	newReader func() windowReader
 	title     string
+	maps      int // bands or times, of which one is read
 }
 
 func (in *input) openSurface(path string, kind SurfaceKind) (_ surfaceRaster, err error) {
@@ -154,7 +165,7 @@ func (in *input) openSurface(path string, kind SurfaceKind) (_ surfaceRaster, er
 			return surfaceRaster{}, withoutPath(err, path)
 		}
 		in.cleanups = append(in.cleanups, func() { _ = raster.Close() })
-		return surfaceRaster{mapGrid{raster.Grid}, func() windowReader { return rasterReader{raster: raster, scale: 1} }, raster.Metadata["title"]}, nil
+		return surfaceRaster{mapGrid{raster.Grid}, func() windowReader { return rasterReader{raster: raster, scale: 1} }, raster.Metadata["title"], len(raster.Bands)}, nil
 	}
 	if err != nil {
 		return surfaceRaster{}, err
@@ -172,10 +183,10 @@ func (in *input) openSurface(path string, kind SurfaceKind) (_ surfaceRaster, er
 		return surfaceRaster{}, errors.Join(errors.New("it holds no single map"), err)
 	}
 	scaling, _, err := scalingOf(c)
-	if strings.Contains(c.attributes.Text("units"), "2") { // geopotential
+	if kind != amounts && strings.Contains(c.attributes.Text("units"), "2") { // geopotential
 		scaling.scale, scaling.offset = scaling.scale/product.GravityMPerS2, scaling.offset/product.GravityMPerS2
 	}
-	return surfaceRaster{geometry: geo, newReader: func() windowReader { return &scaledReader{c.read(sheets[len(sheets)-1]), scaling} }}, err
+	return surfaceRaster{geometry: geo, maps: len(sheets), newReader: func() windowReader { return &scaledReader{c.read(sheets[len(sheets)-1]), scaling} }}, err
 }
 
 // surfaceCube picks a variable by its name, or else the file's only grid.

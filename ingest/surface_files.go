@@ -113,29 +113,33 @@ func (in *input) surfaceFiles(path string, kind SurfaceKind, domain grid.Domain)
 }
 
 // sample visits the cells of a tile of the domain that the file has values for.
-func (f surfaceFile) sample(kind SurfaceKind, domain grid.Domain, tile int, visit func(row, col int, samples []float32) error) (err error) {
-	w := domain.Tile(tile)
-	top, left := max(w.Row, f.cells.Row), max(w.Col, f.cells.Col)
-	w = grid.Window{Row: top, Col: left, Rows: min(w.Row+w.Rows, f.cells.Row+f.cells.Rows) - top, Cols: min(w.Col+w.Cols, f.cells.Col+f.cells.Cols) - left}
-	if w.Rows <= 0 || w.Cols <= 0 {
+func (f surfaceFile) sample(kind SurfaceKind, domain grid.Domain, tile int, visit func(row, col int, samples []float32) error) error {
+	w := domain.Tile(tile).Intersect(f.cells)
+	if w.Cells() == 0 {
 		return nil
 	}
-	defer survive(&err)
-	raster := f.open
-	if raster == nil {
-		in := &input{}
-		defer in.close()
-		opened, err := in.openSurface(f.path, kind)
-		if err != nil {
-			return err
-		}
-		raster = &opened
-	}
-	reader := raster.newReader()
-	defer reader.close()
-	return sampleCells(raster.geometry, reader, domain, w, func(cell int, samples []float32) error {
-		return visit(w.Row+cell/w.Cols, w.Col+cell%w.Cols, samples)
+	return f.use(kind, func(raster *surfaceRaster) error {
+		reader := raster.newReader()
+		defer reader.close()
+		return sampleCells(raster.geometry, reader, domain, w, func(cell int, samples []float32) error {
+			return visit(w.Row+cell/w.Cols, w.Col+cell%w.Cols, samples)
+		})
 	})
+}
+
+// use has the raster open while read runs.
+func (f surfaceFile) use(kind SurfaceKind, read func(*surfaceRaster) error) (err error) {
+	defer survive(&err)
+	if f.open != nil {
+		return read(f.open)
+	}
+	in := &input{}
+	defer in.close()
+	opened, err := in.openSurface(f.path, kind)
+	if err != nil {
+		return err
+	}
+	return read(&opened)
 }
 
 // naming puts a path before an error that lacks one.

@@ -140,9 +140,9 @@ func (d *Daemon) evaluateLastDay() {
 	}
 }
 
-// Reload takes up the sites, regions and alerts of new settings. After an error the old ones stay.
+// Reload takes up the sites, regions, weights and alerts of new settings. After an error the old ones stay.
 func (d *Daemon) Reload(cfg *config.Config) error {
-	book, err := d.openBook(cfg)
+	book, err := d.openBook(context.Background(), cfg)
 	if err != nil {
 		return err
 	}
@@ -152,8 +152,9 @@ func (d *Daemon) Reload(cfg *config.Config) error {
 	d.book.Store(book)
 	rest := *cfg
 	rest.Sites, rest.Regions, rest.LatticeDeg, rest.Alerts = d.cfg.Sites, d.cfg.Regions, d.cfg.LatticeDeg, d.cfg.Alerts
+	rest.Weights = d.cfg.Weights
 	if !reflect.DeepEqual(&rest, d.cfg) {
-		d.log.Warn("only sites, regions, the lattice and alerts were reloaded; the other changes need a restart")
+		d.log.Warn("only sites, regions, weights, the lattice and alerts were reloaded; the other changes need a restart")
 	}
 	d.evaluateLastDay()
 	if last := d.lastDay(); last > 0 {

@@ -101,15 +101,15 @@ func open(ctx context.Context, cfg *config.Config, log *slog.Logger, shard bool)
 	if err != nil {
 		return nil, err
 	}
-	book, err := p.openBook(cfg)
-	if err != nil {
-		return nil, err
-	}
-	p.book.Store(book)
 	withSurface, err := p.withSurface(ctx)
 	if err != nil {
 		return nil, err
 	}
+	book, err := p.openBook(ctx, cfg) // whose weights may be classes of the land cover that was fetched
+	if err != nil {
+		return nil, err
+	}
+	p.book.Store(book)
 	p.daily, err = daily.NewRunner(ctx, p.folder, withSurface, p.beat)
 	if err != nil {
 		return nil, err
@@ -140,15 +140,14 @@ func (p *pipeline) close() (err error) {
 	return err
 }
 
-func (p *pipeline) openBook(cfg *config.Config) (*summary.Book, error) {
-	book, warnings, err := summary.Open(p.folder.Archive, cfg)
+func (p *pipeline) openBook(ctx context.Context, cfg *config.Config) (*summary.Book, error) {
+	book, warnings, err := summary.OpenToKeep(ctx, p.folder.Archive, cfg)
 	if err != nil {
 		return nil, err
 	}
 	for _, warning := range warnings {
 		p.log.Warn(warning)
 	}
-	book.Keep = true
 	return book, nil
 }
 

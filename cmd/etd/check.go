@@ -18,6 +18,8 @@ import (
 	"etd/internal/input/fetch/supply"
 	"etd/internal/input/fetch/surface"
 	"etd/internal/publish/influx"
+	"etd/internal/publish/place"
+	"etd/internal/publish/summary"
 	"etd/internal/publish/web"
 	"etd/store"
 )
@@ -57,9 +59,12 @@ func (c *checkCmd) Run(a *app) error {
 			report("raster "+property.Raster, badSetting(ingest.ReadSurfaceAs(a.ctx, property.Raster, ingest.SurfaceKind(kind), property.Classes, cfg.Domain, func(int, []float32) error { return nil })))
 		}
 	}
-	places, warnings, err := cfg.Places(cfg.Domain)
+	places, warnings, err := summary.ReadPlaces(a.ctx, cfg, cfg.Domain)
 	if err == nil {
 		report(fmt.Sprintf("places: %d", len(places.Places())), nil)
+		for _, weight := range places.Weights() {
+			report(describeWeight(places, weight), nil)
+		}
 	} else {
 		report("places", err)
 	}
@@ -81,6 +86,24 @@ func (c *checkCmd) Run(a *app) error {
 		a.log.Warn(warning)
 	}
 	return errors.Join(failures...)
+}
+
+// describeWeight gives the totals, to be held against a census. Only they can show a density that was taken for a count.
+func describeWeight(places *place.Set, weight place.Weight) string {
+	var lines []string
+	sum, regions := 0.0, 0
+	for _, p := range places.Places() {
+		if p.Kind == place.KindRegion {
+			regions++
+		}
+		if total, known := p.Totals[weight.Name]; known {
+			sum, lines = sum+total, append(lines, fmt.Sprintf("\n        %12.0f  %s", total, p.Name))
+		}
+	}
+	if len(lines) == 0 {
+		return fmt.Sprintf("weight %s: known for no region", weight.Name)
+	}
+	return fmt.Sprintf("weight %s: %.0f %s in %d of %d regions%s", weight.Name, sum, weight.Unit, len(lines), regions, strings.Join(lines, ""))
 }
 
 // checkSources asks each source for one small thing.

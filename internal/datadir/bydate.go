@@ -57,18 +57,26 @@ func (s ByDate) Remove(date calendar.Date) error {
 	return nil
 }
 
-// Put stores a small document for a date, with gzip for its size and its checksum.
+// Put stores a small document for a date.
 func (s ByDate) Put(date calendar.Date, content []byte) error {
+	return WritePacked(s.Path(date), content)
+}
+
+// Get returns what Put stored.
+func (s ByDate) Get(date calendar.Date) ([]byte, error) { return ReadPacked(s.Path(date)) }
+
+// WritePacked stores a small document, with gzip for its size and its checksum.
+func WritePacked(path string, content []byte) error {
 	var packed bytes.Buffer
 	w, _ := gzip.NewWriterLevel(&packed, gzip.StatelessCompression)
 	_, _ = w.Write(content) // a buffer cannot fail
 	_ = w.Close()
-	return durable.WriteFile(s.Path(date), packed.Bytes())
+	return durable.WriteFile(path, packed.Bytes())
 }
 
-// Get returns what Put stored.
-func (s ByDate) Get(date calendar.Date) ([]byte, error) {
-	packed, err := os.ReadFile(s.Path(date))
+// ReadPacked returns what WritePacked stored.
+func ReadPacked(path string) ([]byte, error) {
+	packed, err := os.ReadFile(path)
 	if err != nil {
 		return nil, err
 	}
@@ -77,7 +85,7 @@ func (s ByDate) Get(date calendar.Date) ([]byte, error) {
 		packed, err = io.ReadAll(r)
 	}
 	if err != nil {
-		return nil, fmt.Errorf("%s: damaged: %w", s.Path(date), err)
+		return nil, fmt.Errorf("%s: damaged: %w", path, err)
 	}
 	return packed, nil
 }

@@ -48,6 +48,9 @@ func (d Dir) Outbox() string { return d.path("outbox") }
 // Surface is a static raster, reduced to the working grid.
 func (d Dir) Surface(name string) string { return d.path("surface", name+".tiles") }
 
+// Weight is a raster of cropland, people or the like, shared out among the regions' cells.
+func (d Dir) Weight(name string) string { return d.path("surface", "weight_"+name+".json.gz") }
+
 // Decoded is the folder of decoded inputs. It has a folder for each date and kind.
 func (d Dir) Decoded() string { return d.path("slots") }
 

@@ -24,7 +24,7 @@ var mayImport = map[string][]string{
 	"ingest":  {"geo", "format", "science", "input"},
 	"store":   {"geo", "format", "datadir"},
 	"daily":   {"geo", "format", "datadir", "science", "input", "ingest", "store", "config"},
-	"publish": {"geo", "format", "datadir", "science", "diurnal", "input", "daily", "store", "config"},
+	"publish": {"geo", "format", "datadir", "science", "diurnal", "input", "ingest", "daily", "store", "config"},
 }
 
 func groupOf(importPath string) string {

@@ -13,6 +13,8 @@ const (
 	StepDeg = 1.0 / CellsPerDegree
 	// TileSide is the side, in cells, of the squares that are stored and computed together.
 	TileSide = 100
+	// PartsPerSide cuts a cell into parts of some 550 m, where it matters on which side of a border a thing lies.
+	PartsPerSide = 10
 )
 
 // Domain is a rectangle of working-grid cells. Rows run from north to south and columns from
@@ -88,6 +90,16 @@ type Window struct{ Row, Col, Rows, Cols int }
 
 // Cells is the window's area.
 func (w Window) Cells() int { return w.Rows * w.Cols }
+
+// Intersect gives the cells that two windows share: the zero Window if there are none.
+func (w Window) Intersect(other Window) Window {
+	top, left := max(w.Row, other.Row), max(w.Col, other.Col)
+	bottom, right := min(w.Row+w.Rows, other.Row+other.Rows), min(w.Col+w.Cols, other.Col+other.Cols)
+	if top >= bottom || left >= right {
+		return Window{}
+	}
+	return Window{Row: top, Col: left, Rows: bottom - top, Cols: right - left}
+}
 
 // TilesAcross is the number of tiles in one row of tiles.
 func (d Domain) TilesAcross() int { return (d.Cols + TileSide - 1) / TileSide }

@@ -25,6 +25,13 @@ func (e Ellipsoid) parallelRadiusM(lat float64) float64 {
 	return e.SemiMajorM * cos / math.Sqrt(1-e.eccentricitySquared()*sin*sin)
 }
 
+// meridianRadiusM is the meridian's radius of curvature.
+func (e Ellipsoid) meridianRadiusM(lat float64) float64 {
+	sin := math.Sin(lat)
+	w := math.Sqrt(1 - e.eccentricitySquared()*sin*sin)
+	return e.SemiMajorM * (1 - e.eccentricitySquared()) / (w * w * w)
+}
+
 // meridianArcM is the distance from the equator to a latitude (Helmert's series).
 func (e Ellipsoid) meridianArcM(lat float64) float64 {
 	if lat == 0 || e.Flattening == 0 {

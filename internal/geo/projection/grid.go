@@ -119,6 +119,21 @@ func (g Grid) PixelSizeM() (heightM, widthM float64) {
 	return heightM * radPerDeg * WGS84.rectifyingRadiusM(), widthM * radPerDeg * WGS84.parallelRadiusM(lat)
 }
 
+// PixelAreaKM2 is the ground that a pixel would cover if all of it were like one position.
+func (g Grid) PixelAreaKM2(row, col float64) float64 {
+	const m2PerKM2 = 1e6
+	onMap, p := math.Abs(g.StepX*g.StepY)/m2PerKM2, g.Projection
+	switch p.Method {
+	case Geographic:
+		lat := (g.Y + row*g.StepY) * radPerDeg
+		return onMap * radPerDeg * radPerDeg * WGS84.meridianRadiusM(lat) * math.Abs(WGS84.parallelRadiusM(lat))
+	case TransverseMercator: // the scale on a sphere, which is good to 1e-4 within 1,000 km of the central meridian
+		scale := p.Scale * math.Cosh((g.X+col*g.StepX-p.FalseEastingM)/(p.Scale*p.Ellipsoid.rectifyingRadiusM()))
+		return onMap / (scale * scale)
+	}
+	return onMap // the sinusoidal keeps areas
+}
+
 // String gives the size, system and middle of the raster.
 func (g Grid) String() string {
 	lat, lon := g.LatLon(float64(g.Rows)/2, float64(g.Cols)/2)

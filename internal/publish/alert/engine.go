@@ -108,8 +108,9 @@ func (e *Engine) watches(a *Alert) bool {
 	if a.Kind == KindInput {
 		return e.staleAfter > 0
 	}
-	return slices.ContainsFunc(e.rules, func(r Rule) bool { return r.Name == a.Rule }) &&
-		slices.ContainsFunc(e.places, func(p place.Place) bool { return p.Kind == a.Kind && p.Name == a.Name })
+	rule := slices.IndexFunc(e.rules, func(r Rule) bool { return r.Name == a.Rule })
+	at := slices.IndexFunc(e.places, func(p place.Place) bool { return p.Kind == a.Kind && p.Name == a.Name })
+	return rule >= 0 && at >= 0 && e.rules[rule].watches(e.places[at])
 }
 
 // Status gives the firing alerts and the state of the queues.
@@ -150,7 +151,9 @@ func (e *Engine) Evaluate(now time.Time, day calendar.Date, summaries Summaries)
 	for d := max(last, day-catchUpDays); d <= day && r.err == nil; d++ {
 		for _, rule := range e.rules {
 			for _, p := range e.places {
-				r.step(rule, placeKey{p.Kind, p.Name}, d)
+				if rule.watches(p) {
+					r.step(rule, placeKey{p.Kind, p.Name}, d)
+				}
 			}
 		}
 	}

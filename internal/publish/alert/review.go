@@ -36,7 +36,7 @@ func (r *review) summary(p placeKey, day calendar.Date) place.Summary {
 
 // step moves one alert on to a day. A day without data changes nothing.
 func (r *review) step(rule Rule, p placeKey, day calendar.Date) {
-	s := r.summary(p, day)
+	s := r.summary(p, day).By(rule.Weight)
 	if rule.judge(s) == unseen {
 		return
 	}
@@ -61,7 +61,7 @@ func (r *review) step(rule Rule, p placeKey, day calendar.Date) {
 // held reports whether the rule's last days with data, up to day, all had the wanted verdict.
 func (r *review) held(rule Rule, p placeKey, day calendar.Date, wanted verdict) bool {
 	for days, gaps := 0, 0; gaps <= maxGapDays; day-- {
-		switch rule.judge(r.summary(p, day)) {
+		switch rule.judge(r.summary(p, day).By(rule.Weight)) {
 		case unseen:
 			gaps++
 		case wanted:

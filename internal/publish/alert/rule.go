@@ -51,6 +51,10 @@ type Rule struct {
 	Share       float64  `toml:"share"` // of a region; 0 judges its mean
 	MinCoverage float64  `toml:"min_coverage"`
 	Severity    string   `toml:"severity"`
+	// Weight names one of the [[weights]], by which the mean, the share and the coverage are then taken.
+	// Such a rule watches only the regions that have some of it, and MinAmount at least.
+	Weight    string  `toml:"weight"`
+	MinAmount float64 `toml:"min_amount"` // hectares or people
 }
 
 func defaultRules() []Rule {
@@ -148,8 +152,15 @@ func (r Rule) validate(variables []variable.Info) error {
 		return fmt.Errorf("days is %d; give 1 to %d", r.Days, maxDays)
 	case !(r.Share >= 0 && r.Share <= 1 && r.MinCoverage >= 0 && r.MinCoverage <= 1):
 		return errors.New("share and min_coverage are fractions from 0 to 1, such as 0.3 for 30%")
+	case !(r.MinAmount >= 0) || r.MinAmount > 0 && r.Weight == "":
+		return errors.New("min_amount is a positive number of hectares or people, and needs a weight")
 	}
 	return nil
+}
+
+func (r Rule) watches(p place.Place) bool {
+	total := p.Totals[r.Weight]
+	return r.Weight == "" || total > 0 && total >= r.MinAmount
 }
 
 func (r Rule) at(value float64) place.Threshold {
@@ -208,12 +219,15 @@ func (r Rule) judge(s place.Summary) verdict {
 // describe puts a day's figures beside one of the rule's two limits.
 func (r Rule) describe(s place.Summary, limit float64) string {
 	if r.resting(s) {
-		return "the place is out of season, so " + r.Variable + " is no longer watched; this is not a recovery"
+		return "the " + cmp.Or(r.Weight, "place") + " is out of season, so " + r.Variable + " is no longer watched; this is not a recovery"
 	}
 	value := s.Values[r.Variable]
 	if s.Kind == place.KindRegion && r.Share > 0 {
-		return fmt.Sprintf("%s is at or %s %g in %.0f%% of the area (mean %g, coverage %.0f%%)", r.Variable, r.side(), limit,
-			100*s.Values[r.at(limit).Key()], value, 100*s.Values[place.CoverageKey(r.Variable)])
+		return fmt.Sprintf("%s is at or %s %g in %.0f%% of the %s (mean %g, coverage %.0f%%)", r.Variable, r.side(), limit,
+			100*s.Values[r.at(limit).Key()], cmp.Or(r.Weight, "area"), value, 100*s.Values[place.CoverageKey(r.Variable)])
+	}
+	if r.Weight != "" {
+		return fmt.Sprintf("%s, weighted by %s, is %g (limit %g)", r.Variable, r.Weight, value, limit)
 	}
 	return fmt.Sprintf("%s is %g (limit %g)", r.Variable, value, limit)
 }

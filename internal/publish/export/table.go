@@ -16,6 +16,7 @@ import (
 
 // WriteTable writes a row for each period and region. Daily rows end with coverage and the shares of
 // the drought classes; those of longer periods follow each value with the number of days behind it.
+// The columns by each weight come after all those by area.
 func (j *Job) WriteTable(ctx context.Context, out io.Writer) error {
 	regions := slices.DeleteFunc(slices.Clone(j.book.Places.Places()), func(p place.Place) bool { return p.Kind != place.KindRegion })
 	if err := j.book.Places.WhyNoRegions(); err != nil {
@@ -24,10 +25,7 @@ func (j *Job) WriteTable(ctx context.Context, out io.Writer) error {
 	if len(regions) == 0 {
 		return RequestError{errors.New("the settings have no regions; name a GeoJSON file under [regions], or use `etd series` for one cell")}
 	}
-	columns := RegionColumns(j.variables)
-	if j.Period != Day {
-		columns = columns[:len(j.variables)]
-	}
+	columns := j.columns()
 	w := csv.NewWriter(out)
 	_ = w.Write(j.header(columns)) // the writer keeps its first error
 	for _, s := range j.spans {
@@ -44,6 +42,17 @@ func (j *Job) WriteTable(ctx context.Context, out io.Writer) error {
 		}
 	}
 	return nil
+}
+
+func (j *Job) columns() []variable.Info {
+	if j.Period == Day {
+		return RegionColumns(j.variables, j.book.Places.Weights()...)
+	}
+	columns := meanColumns(j.variables)
+	for _, weight := range j.book.Places.Weights() {
+		columns = append(columns, weighted(meanColumns(j.variables), weight)...)
+	}
+	return columns
 }
 
 func (j *Job) header(columns []variable.Info) []string {

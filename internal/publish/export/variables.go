@@ -42,7 +42,17 @@ func Style(day *store.Day, variables []variable.Info, info variable.Info) pictur
 }
 
 // RegionColumns describes the summary of a region: the variables as means, its coverage and its classes.
-func RegionColumns(variables []variable.Info) (columns []variable.Info) {
+// The same follow by each weight, with its amounts.
+func RegionColumns(variables []variable.Info, weights ...place.Weight) []variable.Info {
+	byArea := slices.Concat(meanColumns(variables), shareColumns())
+	columns := slices.Clone(byArea)
+	for _, weight := range weights {
+		columns = append(columns, weighted(slices.Concat(byArea, amountColumns(weight)), weight)...)
+	}
+	return columns
+}
+
+func meanColumns(variables []variable.Info) (columns []variable.Info) {
 	for _, info := range variables {
 		if info.Name != drought.ClassVariable {
 			info.Decimals++
@@ -51,6 +61,10 @@ func RegionColumns(variables []variable.Info) (columns []variable.Info) {
 			columns = append(columns, info)
 		}
 	}
+	return columns
+}
+
+func shareColumns() (columns []variable.Info) {
 	share := func(name, what string) {
 		columns = append(columns, variable.Info{Name: name, Units: "1", LongName: "share of the " + what, Decimals: 4})
 	}
@@ -59,6 +73,28 @@ func RegionColumns(variables []variable.Info) (columns []variable.Info) {
 	share(place.ClassKeys[0], "classed area in no drought")
 	for class, key := range place.ClassKeys[1:] {
 		share(key, fmt.Sprintf("classed area in D%d", class))
+	}
+	return columns
+}
+
+func amountColumns(weight place.Weight) (columns []variable.Info) {
+	amount := func(name, where string) {
+		columns = append(columns, variable.Info{Name: name, Units: weight.Unit, LongName: weight.Unit + " " + where})
+	}
+	amount(place.AmountKeys[0], "seen in no drought")
+	for class, key := range place.AmountKeys[1:] {
+		amount(key, fmt.Sprintf("seen in D%d", class))
+	}
+	amount(place.AmountDormantKey, "out of season")
+	amount(place.AmountUnseenKey, "without a class")
+	amount(place.AmountTotalKey, "in all")
+	return columns
+}
+
+func weighted(plain []variable.Info, weight place.Weight) (columns []variable.Info) {
+	for _, info := range plain {
+		info.Name, info.LongName = place.WeightedKey(info.Name, weight.Name), info.LongName+", by "+weight.Name
+		columns = append(columns, info)
 	}
 	return columns
 }

@@ -2,7 +2,9 @@ package place
 
 import (
 	"crypto/sha256"
+	"encoding/binary"
 	"encoding/hex"
+	"errors"
 	"fmt"
 	"math"
 	"strings"
@@ -47,13 +49,14 @@ type Place struct {
 
 // Set holds the places of one domain. It never changes, so goroutines may share it.
 type Set struct {
-	domain      grid.Domain
-	places      []Place // sites, then regions, then cells
-	sites       []siteCell
-	areas       []area // of places[len(sites):]
-	weights     []Weight
-	fingerprint string
-	noRegions   error
+	domain         grid.Domain
+	places         []Place // sites, then regions, then cells
+	sites          []siteCell
+	areas          []area // of places[len(sites):]
+	weights        []Weight
+	regionSettings RegionSettings
+	fingerprint    string
+	noRegions      error
 }
 
 type siteCell struct{ row, col int }
@@ -156,7 +159,7 @@ func round(v float64, decimals int) float64 {
 // Places lists the sites, regions and lattice cells, in that order. Do not change it.
 func (s *Set) Places() []Place { return s.places }
 
-// Fingerprint changes when a summary could: with any name, position or outline, or the domain.
+// Fingerprint changes when a summary could: with any name, position, outline or weight, or the domain.
 func (s *Set) Fingerprint() string { return s.fingerprint }
 
 func (s *Set) hash() string {
@@ -170,6 +173,10 @@ func (s *Set) hash() string {
 			fmt.Fprintf(h, "%.6g\n", a.outside)
 			for _, r := range a.runs {
 				fmt.Fprintf(h, "%d %d %d %.5f\n", r.row, r.col, r.cols, r.weight)
+			}
+			for _, w := range a.weighted {
+				fmt.Fprintln(h, w.weight, len(w.Cells))
+				_ = errors.Join(binary.Write(h, binary.BigEndian, w.Cells), binary.Write(h, binary.BigEndian, w.Amounts)) // a hash cannot fail
 			}
 		}
 	}

@@ -18,8 +18,9 @@ type run struct {
 
 // area is a shape on the working grid. A weight is the covered share of a cell times the cosine of its latitude.
 type area struct {
-	runs    []run
-	outside float64 // the weight that lies beyond the domain
+	runs     []run
+	outside  float64 // the weight that lies beyond the domain
+	weighted []weightedArea
 }
 
 func (a area) inside() (weight float64) {
@@ -42,18 +43,8 @@ func (a area) centre(d grid.Domain) (latDeg, lonDeg float64) {
 // rasterise finds the exact share of each cell that a shape covers. The work grows with the
 // length of its outline and not with its area.
 func rasterise(d grid.Domain, shape orb.MultiPolygon) area {
-	var union steps
-	for _, polygon := range shape {
-		var s steps
-		for i, ring := range polygon {
-			s.addRing(d, ring, i > 0)
-		}
-		s.sweep(func(row, from, to int32, cover float64) {
-			union = append(union, step{row, from, cover}, step{row, to, -cover})
-		})
-	}
 	var a area
-	union.sweep(func(row, from, to int32, cover float64) {
+	sweepShape(d, 1, shape, func(row, from, to int32, cover float64) {
 		weight := cover * math.Cos(d.Lat(int(row))*math.Pi/180)
 		first, end := max(from, 0), min(to, int32(d.Cols))
 		if row < 0 || int(row) >= d.Rows || first >= end {
@@ -66,6 +57,21 @@ func rasterise(d grid.Domain, shape orb.MultiPolygon) area {
 	return a
 }
 
+// sweepShape calls covered for each stretch that a shape covers, on a grid that cuts each cell into perSide by perSide parts.
+func sweepShape(d grid.Domain, perSide float64, shape orb.MultiPolygon, covered func(row, from, to int32, cover float64)) {
+	var union steps
+	for _, polygon := range shape {
+		var s steps
+		for i, ring := range polygon {
+			s.addRing(d, perSide, ring, i > 0)
+		}
+		s.sweep(func(row, from, to int32, cover float64) {
+			union = append(union, step{row, from, cover}, step{row, to, -cover})
+		})
+	}
+	union.sweep(covered)
+}
+
 // step is a change in cover that holds from its column to the end of its row.
 type step struct {
 	row, col int32
@@ -75,7 +81,7 @@ type step struct {
 type steps []step
 
 // addRing adds a ring that may wind either way and need not repeat its first point.
-func (s *steps) addRing(d grid.Domain, ring orb.Ring, hole bool) {
+func (s *steps) addRing(d grid.Domain, perSide float64, ring orb.Ring, hole bool) {
 	if len(ring) < 3 {
 		return
 	}
@@ -84,7 +90,7 @@ func (s *steps) addRing(d grid.Domain, ring orb.Ring, hole bool) {
 		sign = -1
 	}
 	inCells := func(p orb.Point) (x, y float64) {
-		return p.Lon()*grid.CellsPerDegree - float64(d.WestCell) + 0.5, float64(d.NorthCell) - p.Lat()*grid.CellsPerDegree + 0.5
+		return perSide * (p.Lon()*grid.CellsPerDegree - float64(d.WestCell) + 0.5), perSide * (float64(d.NorthCell) - p.Lat()*grid.CellsPerDegree + 0.5)
 	}
 	x0, y0 := inCells(ring[len(ring)-1])
 	for _, p := range ring {

@@ -19,20 +19,37 @@ import (
 	"etd/internal/publish/influx"
 )
 
-func (s *Set) addRegions(settings RegionSettings) ([]string, error) {
-	reader := regionReader{domain: s.domain}
+// source names the regions in a message.
+func (s RegionSettings) source() string {
+	if s.Country != "" {
+		return "regions.country"
+	}
+	return s.File
+}
+
+func readRegions(domain grid.Domain, settings RegionSettings) ([]*region, *regionReader, error) {
+	reader := &regionReader{domain: domain}
 	features, err := reader.load(settings)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	source := settings.File
 	if settings.Country != "" {
-		source, settings.NameProperty = "regions.country", ""
+		settings.NameProperty = ""
 	}
 	regions, err := reader.regions(features, settings.NameProperty)
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", source, err)
+		return nil, nil, fmt.Errorf("%s: %w", settings.source(), err)
 	}
+	return regions, reader, nil
+}
+
+func (s *Set) addRegions(settings RegionSettings) ([]string, error) {
+	regions, reader, err := readRegions(s.domain, settings)
+	if err != nil {
+		return nil, err
+	}
+	s.regionSettings = settings
+	source := settings.source()
 	switch {
 	case reader.swapped:
 		s.noRegions = fmt.Errorf("%s: no region lies in the domain: %s", source, swappedAdvice)

@@ -139,6 +139,14 @@ func (s *Set) summariseAreas(summaries []Summary, variables []variable.Info, sha
 			summaries[i].Values = map[string]float64{"lat": p.Lat, "lon": p.Lon, CoverageKey("et"): 0}
 		}
 	}
+	// Each weight of a region is summarised as one more area, whose values then join the region's.
+	summaries, firstTwin := slices.Clip(summaries), len(summaries)
+	for _, a := range s.areas {
+		for _, weighted := range a.weighted {
+			lands = append(lands, weighted.land(s.domain, w))
+			summaries = append(summaries, Summary{Kind: KindRegion, Values: map[string]float64{}})
+		}
+	}
 	inSeason := slices.Clone(lands)
 	if slices.ContainsFunc(variables, func(v variable.Info) bool { return v.Name == drought.DormantVariable }) {
 		dormant, err := read(drought.DormantVariable, w)
@@ -149,6 +157,7 @@ func (s *Set) summariseAreas(summaries []Summary, variables []variable.Info, sha
 			inSeason[i] = l.where(func(cell int32) bool { return dormant[cell] != 1 })
 		}
 	}
+	classed := make([][len(AmountKeys)]float64, len(lands))
 	for _, info := range variables {
 		if info.Flags != nil {
 			continue
@@ -156,6 +165,9 @@ func (s *Set) summariseAreas(summaries []Summary, variables []variable.Info, sha
 		layer, err := read(info.Name, w)
 		if err != nil {
 			return err
+		}
+		for i := firstTwin; i < len(lands) && info.Name == drought.ClassVariable; i++ {
+			classed[i] = inSeason[i].byClass(layer)
 		}
 		own := slices.DeleteFunc(slices.Clone(shares), func(t Threshold) bool { return t.Variable != info.Name })
 		counted := lands
@@ -171,6 +183,16 @@ func (s *Set) summariseAreas(summaries []Summary, variables []variable.Info, sha
 				summaries[i].Values[CoverageKey(info.Name)] = round(seen/(l.weight+l.outside), shareDecimals)
 			}
 			counted[i].summarise(summaries[i], info, own, layer, minSeen*l.weight)
+		}
+	}
+	twin := firstTwin
+	for i, a := range s.areas {
+		for _, weighted := range a.weighted {
+			summaries[twin].addAmounts(lands[twin].weight, inSeason[twin].weight, classed[twin])
+			for key, v := range summaries[twin].Values {
+				summaries[i].Values[WeightedKey(key, weighted.weight)] = v
+			}
+			twin++
 		}
 	}
 	return nil
@@ -225,15 +247,14 @@ func (l land) summarise(out Summary, info variable.Info, shares []Threshold, lay
 		out.Values[info.Name] = round(sum/seen, info.Decimals+1)
 	} else {
 		worse := 1.0 // the share in this class or a worse one
-		for i, key := range ClassKeys {
-			class := float64(drought.NoDrought + i)
-			share := l.within(layer, class-slack, class+slack) / seen
+		for i, weight := range l.byClass(layer) {
+			class, share := float64(drought.NoDrought+i), weight/seen
 			if worse >= 0.5-1e-9 {
 				out.Values[info.Name] = class
 			}
 			worse -= share
 			if isRegion {
-				out.Values[key] = round(share, shareDecimals)
+				out.Values[ClassKeys[i]] = round(share, shareDecimals)
 			}
 		}
 	}
@@ -262,6 +283,15 @@ func (l land) sum(layer []float64) (sum, weight float64) {
 		weight += float64(count) * float64(s.weight)
 	}
 	return sum, weight
+}
+
+// byClass gives the weight in no drought and in D0 to D4.
+func (l land) byClass(classes []float64) (weights [len(ClassKeys)]float64) {
+	for i := range weights {
+		class := float64(drought.NoDrought + i)
+		weights[i] = l.within(classes, class-0.5, class+0.5)
+	}
+	return weights
 }
 
 // within gives the weight of the values from low to high.

@@ -1,6 +1,9 @@
 package place
 
-import "strings"
+import (
+	"math"
+	"strings"
+)
 
 // The units of a weight.
 const (
@@ -56,3 +59,25 @@ const (
 	AmountDormantKey = "amount_dormant" // out of season, and so without a class
 	AmountUnseenKey  = "amount_unseen"  // without a class for want of data or of a baseline
 )
+
+// addAmounts completes the summary of a region by one weight, from what it has in all, in season, and in each class.
+func (s Summary) addAmounts(total, inSeason float64, classed [len(AmountKeys)]float64) {
+	s.Values[AmountTotalKey] = math.Round(total)
+	if total == 0 {
+		return
+	}
+	if _, present := s.Values[CoverageKey("et")]; !present {
+		s.Values[CoverageKey("et")] = 0
+	}
+	seen := 0.0
+	for _, amount := range classed {
+		seen += amount
+	}
+	s.Values[AmountDormantKey], s.Values[AmountUnseenKey] = math.Round(max(0, total-inSeason)), math.Round(max(0, inSeason-seen))
+	if seen < minSeen*inSeason {
+		return // a 0 would pass for good news
+	}
+	for i, key := range AmountKeys {
+		s.Values[key] = math.Round(classed[i])
+	}
+}

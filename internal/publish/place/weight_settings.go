@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"maps"
 	"regexp"
 	"slices"
 	"strings"
@@ -32,10 +31,6 @@ var (
 	weightName = regexp.MustCompile(`^[a-z][a-z0-9_]{0,31}$`)
 
 	usualClasses = map[string][]string{Cropland: {"CRO", "CVM"}, Rangeland: {"CSH", "OSH", "WSA", "SAV", "GRA"}}
-
-	unitOfPixels = map[string]string{
-		"people": People, "people_per_km2": People, "hectares": Hectares, "fraction": Hectares, "percent": Hectares, "mask": Hectares,
-	}
 )
 
 // ValidateWeights checks what it can without reading a file.
@@ -59,12 +54,12 @@ func ValidateWeights(weights []WeightSettings) error {
 }
 
 func (w WeightSettings) validate() error {
-	kinds := slices.Sorted(maps.Keys(unitOfPixels))
+	kinds := product.PixelsNames()
 	choice := `"` + strings.Join(kinds, `", "`) + `"`
 	switch {
 	case w.Pixels != "" && (w.Classes != nil || w.Legend != ""):
 		return errors.New("pixels is for a raster of amounts, and classes and legend are for land cover; keep one or the other")
-	case w.Pixels != "" && unitOfPixels[w.Pixels] == "":
+	case w.Pixels != "" && product.PixelsOf(w.Pixels) == nil:
 		return fmt.Errorf("pixels is %q%s; give one of %s", w.Pixels, text.DidYouMean(w.Pixels, kinds), choice)
 	case w.File == "" && (w.Pixels != "" || w.Legend != ""):
 		return errors.New("pixels and legend describe a raster; name it with file")
@@ -103,5 +98,8 @@ func (w WeightSettings) IGBPClasses() (classes []uint8, err error) {
 
 // Weight gives the name and unit.
 func (w WeightSettings) Weight() Weight {
-	return Weight{Name: w.Name, Unit: cmp.Or(unitOfPixels[w.Pixels], Hectares)}
+	if pixels := product.PixelsOf(w.Pixels); pixels != nil && pixels.OfPeople {
+		return Weight{Name: w.Name, Unit: People}
+	}
+	return Weight{Name: w.Name, Unit: Hectares}
 }

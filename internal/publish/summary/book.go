@@ -4,6 +4,7 @@ package summary
 
 import (
 	"bytes"
+	"context"
 	"crypto/sha256"
 	"encoding/json"
 	"errors"
@@ -31,15 +32,24 @@ type Book struct {
 	cache      datadir.ByDate
 }
 
-// Open reads the places that the settings name.
+// Open reads the places that the settings name, and their weights.
 func Open(archive *store.Archive, cfg *config.Config) (book *Book, warnings []string, err error) {
-	places, warnings, err := cfg.Places(archive.Domain)
+	return open(context.Background(), archive, cfg, false)
+}
+
+// OpenToKeep is Open with Keep set from the start, so that the weights are stored too.
+func OpenToKeep(ctx context.Context, archive *store.Archive, cfg *config.Config) (book *Book, warnings []string, err error) {
+	return open(ctx, archive, cfg, true)
+}
+
+func open(ctx context.Context, archive *store.Archive, cfg *config.Config, keep bool) (*Book, []string, error) {
+	places, warnings, err := weigher{cfg: cfg, domain: archive.Domain, dir: datadir.Dir(archive.Path()), keep: keep}.places(ctx)
 	if err != nil {
 		return nil, nil, err
 	}
 	thresholds := cfg.Alerts.Thresholds()
 	return &Book{
-		Archive: archive, Places: places, thresholds: thresholds, sites: locateSites(archive.Domain, places),
+		Archive: archive, Places: places, Keep: keep, thresholds: thresholds, sites: locateSites(archive.Domain, places),
 		key:   fmt.Sprintf("v1 %.8x", sha256.Sum256(fmt.Append(nil, places.Fingerprint(), thresholds))),
 		cache: datadir.Dir(archive.Path()).Summaries(),
 	}, warnings, nil

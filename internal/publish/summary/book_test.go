@@ -10,29 +10,23 @@ import (
 )
 
 func TestSummariesFollowTheDailyFileAndThePlaces(t *testing.T) {
-	must := func(err error) {
-		t.Helper()
-		if err != nil {
-			t.Fatal(err)
-		}
-	}
 	date := store.NewDate(2024, time.July, 1)
 	folder, err := store.Open(t.TempDir(), store.Domain{Rows: 1, Cols: 2}, false)
-	must(err)
+	must(t, err)
 	defer folder.Close()
 	write := func(etMM ...float64) {
 		day, err := folder.CreateDay(date, []store.Variable{{Name: "et", Decimals: 2}}, [][2]string{{"note", time.Now().String()}})
-		must(err)
-		must(errors.Join(day.Put(0, etMM), day.Commit()))
+		must(t, err)
+		must(t, errors.Join(day.Put(0, etMM), day.Commit()))
 	}
 	check := func(lonDeg, want float64) {
 		t.Helper()
 		book, _, err := Open(folder.Archive, &config.Config{Sites: []config.Site{{Name: "a", Lon: lonDeg}}})
-		must(err)
+		must(t, err)
 		book.Keep = true
 		cached := book.HasSummaries(date)
 		points, err := book.Points(Daily, date)
-		must(err)
+		must(t, err)
 		if cached || !book.HasSummaries(date) || len(points) != 1 || points[0].Fields["et"] != want {
 			t.Errorf("at %g: %v, cached %t; want %g", lonDeg, points, cached, want)
 		}
