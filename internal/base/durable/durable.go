@@ -93,3 +93,9 @@ func SyncDir(dir string) error {
 
 // IsTemp reports whether name is that of a file that was never committed.
 func IsTemp(name string) bool { return strings.HasSuffix(name, tempSuffix) }
+
+// Exists reports whether there is a file at path. One that this package wrote is then whole.
+func Exists(path string) bool {
+	_, err := os.Stat(path)
+	return err == nil
+}

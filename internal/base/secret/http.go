@@ -30,6 +30,21 @@ func ParseURL(raw string) (address *url.URL, login Value, err error) {
 	return address, login, nil
 }
 
+// ParsePlainURL reads a setting whose address may be logged, and so must hold no login or query.
+// wayOut, unless it is "", says where a login belongs.
+func ParsePlainURL(setting, raw, wayOut string) (*url.URL, error) {
+	address, login, err := ParseURL(raw)
+	switch {
+	case err != nil:
+		return nil, fmt.Errorf("%s %w", setting, err)
+	case login.Reveal() == "" && address.RawQuery == "":
+		return address, nil
+	case wayOut == "":
+		return nil, fmt.Errorf("%s must hold no login or query", setting)
+	}
+	return nil, fmt.Errorf("%s must hold no login or query; %s", setting, wayOut)
+}
+
 // NewClient makes an HTTP client that follows no redirect, and trusts the authorities in caFile,
 // if one is given, as well as the system's.
 func NewClient(caFile string, timeout time.Duration) (*http.Client, error) {

@@ -80,12 +80,10 @@ func (s Settings) withDefaults() Settings {
 // Validate checks what it can without reading a file or the network. The zero Settings pass.
 func (s Settings) Validate() error {
 	s = s.withDefaults()
-	address, login, err := secret.ParseURL(s.URL)
+	_, err := secret.ParsePlainURL("fetch.url", s.URL, "use user and password_file")
 	switch {
 	case err != nil:
-		return fmt.Errorf("fetch.url %w", err)
-	case login.Reveal() != "" || address.RawQuery != "":
-		return errors.New("fetch.url must hold no login or query; use user and password_file")
+		return err
 	case strings.Contains(s.User, ":"):
 		return errors.New("fetch.user cannot hold a colon; the password belongs in password_file or " + PasswordVariable)
 	case regions[s.Satellite] == "":

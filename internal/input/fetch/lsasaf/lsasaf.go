@@ -108,14 +108,7 @@ func (s *service) findServers() (err error) {
 var errNoPassword = errors.New("fetch.user has no password; set fetch.password_file")
 
 func parseAddress(setting, raw string) (*url.URL, error) {
-	address, login, err := secret.ParseURL(raw)
-	if err != nil {
-		return nil, fmt.Errorf("%s %w", setting, err)
-	}
-	if login.Reveal() != "" || address.RawQuery != "" {
-		return nil, fmt.Errorf("%s must hold no login or query; use fetch.user and fetch.password_file", setting)
-	}
-	return address, nil
+	return secret.ParsePlainURL(setting, raw, "use fetch.user and fetch.password_file")
 }
 
 // request adds the login to an address.

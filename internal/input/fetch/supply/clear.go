@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"etd/internal/base/calendar"
+	"etd/internal/base/durable"
 	"etd/internal/input/fetch/source"
 	"etd/internal/science/cell"
 )
@@ -100,7 +101,7 @@ func (c clearing) supplied(day calendar.Date) bool {
 func (c clearing) remove(src source.Source, day calendar.Date) error {
 	for _, f := range slices.Concat(src.Files(day, false), src.Files(day, true)) {
 		path := c.path(f)
-		if !exists(path) || c.shared(src, f, day, -1) || c.shared(src, f, day, 1) {
+		if !durable.Exists(path) || c.shared(src, f, day, -1) || c.shared(src, f, day, 1) {
 			continue
 		}
 		if err := os.Remove(path); err != nil && !errors.Is(err, fs.ErrNotExist) {

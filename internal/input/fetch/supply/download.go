@@ -92,7 +92,7 @@ func (r *dayRun) needless(standIn job) bool {
 	final := func(o Outcome) bool { return o.Source.Role() == role && o.finalsHere > 0 && o.finalsLacking == 0 }
 	outranked := slices.ContainsFunc(r.outcomes, final) || r.Outranked != nil && r.Outranked(role)
 	dropped := !standIn.Until.IsZero() && r.Now.After(standIn.Until)
-	return (outranked || dropped) && !exists(r.path(standIn.File))
+	return (outranked || dropped) && !durable.Exists(r.path(standIn.File))
 }
 
 func (r *dayRun) all(ctx context.Context, jobs []job) error {
@@ -107,7 +107,7 @@ func (r *dayRun) all(ctx context.Context, jobs []job) error {
 			o.finalsLacking++
 		}
 		switch {
-		case exists(r.path(j.File)):
+		case durable.Exists(r.path(j.File)):
 			r.arrived(j)
 		case r.Now.Before(j.Due):
 			o.askAgain(j.Due)
@@ -217,9 +217,4 @@ func (d *Downloader) removeLeftovers() {
 
 func hasFinal(files []source.File) bool {
 	return slices.ContainsFunc(files, func(f source.File) bool { return !f.StandIn })
-}
-
-func exists(path string) bool {
-	_, err := os.Stat(path)
-	return err == nil
 }

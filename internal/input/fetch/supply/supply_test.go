@@ -112,7 +112,7 @@ func (o *office) work() *office {
 }
 
 func (o *office) has(name string, day calendar.Date) bool {
-	return exists(filepath.Join(o.Folder, name, day.String()))
+	return durable.Exists(filepath.Join(o.Folder, name, day.String()))
 }
 
 func (o *office) askedOf(name string) int {

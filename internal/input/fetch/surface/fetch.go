@@ -47,11 +47,6 @@ func Fetch(ctx context.Context, client *remote.Client, s Settings, domain grid.D
 	return paths, errors.Join(failures...)
 }
 
-func exists(path string) bool {
-	_, err := os.Stat(path)
-	return err == nil
-}
-
 func (l layer) wholeFolder(domain grid.Domain, dir string) string {
 	folder := filepath.Join(dir, l.folder)
 	list, err := os.ReadFile(filepath.Join(folder, seaList))
@@ -63,7 +58,7 @@ func (l layer) wholeFolder(domain grid.Domain, dir string) string {
 		sea[name] = true
 	}
 	for _, t := range l.tiles(domain) {
-		if !sea[t.fileName()] && !exists(filepath.Join(folder, t.fileName())) {
+		if !sea[t.fileName()] && !durable.Exists(filepath.Join(folder, t.fileName())) {
 			return ""
 		}
 	}
@@ -82,7 +77,7 @@ func (l layer) fetch(ctx context.Context, client *remote.Client, domain grid.Dom
 	err := parallel.Each(ctx, len(tiles), workers, func(_, i int) error {
 		t := tiles[i]
 		path := filepath.Join(folder, t.fileName())
-		if exists(path) {
+		if durable.Exists(path) {
 			return nil
 		}
 		g, values, err := l.read(ctx, client, t)

@@ -27,12 +27,8 @@ func (s Settings) Validate() error {
 		return fmt.Errorf(`fetch.surface.source is %q; leave it out, or give "none"`, s.Source)
 	}
 	for _, l := range s.layers() {
-		address, login, err := secret.ParseURL(l.baseURL)
-		if err != nil {
-			return fmt.Errorf("%s %w", l.setting, err)
-		}
-		if login.Reveal() != "" || address.RawQuery != "" {
-			return fmt.Errorf("%s must hold no login or query", l.setting)
+		if _, err := secret.ParsePlainURL(l.setting, l.baseURL, ""); err != nil {
+			return err
 		}
 	}
 	return nil
