@@ -2,6 +2,7 @@ package config
 
 import (
 	"slices"
+	"strings"
 
 	"etd/internal/base/text"
 	"etd/internal/publish/place"
@@ -10,6 +11,13 @@ import (
 // weights comes after the regions, the surface, the alerts and the fetching, which it ties together.
 func (l loader) weights() error {
 	l.Weights = l.doc.Weights
+	word := func(s string) string { return strings.ToLower(strings.TrimSpace(s)) }
+	for i, w := range l.Weights {
+		l.Weights[i].Name, l.Weights[i].Pixels = word(w.Name), word(w.Pixels)
+	}
+	for i, rule := range l.Alerts.Rules {
+		l.Alerts.Rules[i].Weight = word(rule.Weight)
+	}
 	if err := place.ValidateWeights(l.Weights); err != nil {
 		return l.errorAt("weights", err)
 	}

@@ -133,7 +133,7 @@ var nan32 = float32(math.NaN())
 func TestATownCountsOnItsOwnSideOfABorderThroughACell(t *testing.T) {
 	o := newOffice(t, alongEquator, region("West", box(-0.025, -0.025, -0.015, 0.025)), region("East", box(-0.015, -0.025, 0.025, 0.025)))
 	o.raster("town.tif", 0.01, 9000, 10, 10, 10, 10)
-	got, _, err := o.totals(weightOf("town.tif", "people"))
+	got, _, err := o.totals(weightOf("town.tif", "People"))
 	if err != nil || got["West"] != 9000 || got["East"] != 40 {
 		t.Errorf("got %v, %v", got, err)
 	}
