@@ -11,6 +11,7 @@ import (
 	"github.com/chromedp/chromedp/kb"
 
 	"etd/internal/testenv"
+	"etd/internal/testenv/browser"
 )
 
 // inkAtCentre reports whether anything is drawn over the middle of the map.
@@ -19,7 +20,7 @@ const inkAtCentre = `((map, copy) => (copy.drawImage(map, 15 - (map.width >> 1),
 
 func TestMapHasCoastsAndCanHideBorders(t *testing.T) {
 	testenv.Tool(t, "chromium")
-	v := newVisitor(t)
+	v := browser.New(t, "en")
 	for _, hidden := range []bool{false, true} {
 		dir := t.TempDir()
 		settings := fmt.Sprintf(`drop = ["drop"]
@@ -31,10 +32,10 @@ func TestMapHasCoastsAndCanHideBorders(t *testing.T) {
 		}
 		address := runUntilTestEnds(t, `listen=(\S+)`, "run", "-c", filepath.Join(dir, "etd.toml"))
 		// From the shore at Mombasa, 80 pixels a key and 0.44 degrees at this zoom, to Kenya's border with Tanzania.
-		v.do(chromedp.Navigate("http://" + address + "/?map=-4.05,39.68,8"))
-		v.await(inkAtCentre)
-		v.do(chromedp.Focus("#map"), chromedp.KeyEvent(kb.ArrowLeft+kb.ArrowLeft+kb.ArrowLeft))
-		v.await(`param("map").includes(",38.36")`)
-		v.await(fmt.Sprintf("%s == %t", inkAtCentre, !hidden))
+		v.Do(chromedp.Navigate("http://" + address + "/?map=-4.05,39.68,8"))
+		v.Await(inkAtCentre)
+		v.Do(chromedp.Focus("#map"), chromedp.KeyEvent(kb.ArrowLeft+kb.ArrowLeft+kb.ArrowLeft))
+		v.Await(`param("map").includes(",38.36")`)
+		v.Await(fmt.Sprintf("%s == %t", inkAtCentre, !hidden))
 	}
 }

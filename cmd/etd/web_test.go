@@ -15,12 +15,13 @@ import (
 	"testing"
 	"time"
 
-	"github.com/chromedp/cdproto/browser"
+	devtools "github.com/chromedp/cdproto/browser"
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
 
 	"etd/internal/geo/grid"
 	"etd/internal/testenv"
+	"etd/internal/testenv/browser"
 	"etd/internal/tool/simulate"
 )
 
@@ -42,54 +43,6 @@ func runUntilTestEnds(t *testing.T, pattern string, args ...string) string {
 	return ""
 }
 
-// visitor is a tab of headless Chromium. Whatever a page writes to the console fails the test.
-type visitor struct {
-	*testing.T
-	ctx context.Context
-}
-
-func newVisitor(t *testing.T) visitor {
-	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(testenv.Tool(t, "chromium")), chromedp.DisableGPU,
-		chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true), chromedp.Flag("no-proxy-server", true),
-		chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"), chromedp.Flag("no-sandbox", os.Geteuid() == 0))
-	allocator, release := chromedp.NewExecAllocator(context.Background(), options...)
-	ctx, closeTab := chromedp.NewContext(allocator)
-	messages := chromedp.Console(ctx)
-	var listening sync.WaitGroup
-	listening.Go(func() {
-		for message, err := range messages {
-			if err == nil {
-				t.Errorf("console: %s", message)
-			}
-		}
-	})
-	t.Cleanup(func() { closeTab(); release(); listening.Wait() })
-	return visitor{t, ctx}
-}
-
-func (v visitor) do(steps ...chromedp.Action[chromedp.Void]) {
-	v.Helper()
-	if err := chromedp.Do(v.ctx, steps...); err != nil {
-		v.Fatal(err)
-	}
-}
-
-// text gives a JavaScript expression as text. In it, $ finds an element and param reads the address.
-func (v visitor) text(expression string) string {
-	v.Helper()
-	got, err := chromedp.Run(v.ctx, chromedp.Evaluate[string](
-		`(($, param) => String(`+expression+`))((s) => document.querySelector(s), (name) => new URLSearchParams(location.search).get(name))`))
-	if err != nil {
-		v.Fatal(err)
-	}
-	return got
-}
-
-func (v visitor) await(condition string) {
-	v.Helper()
-	testenv.Eventually(v, condition, func() bool { return v.text("Boolean("+condition+")") == "true" })
-}
-
 // centreColour is that of the raster in the middle of the map. It is read from a copy, or Chromium warns of slowness.
 const centreColour = `((map, copy) => (copy.drawImage(map, -(map.width >> 1), -(map.height >> 1)), copy.getImageData(0, 0, 1, 1).data.join()))(
 	$(".raster"), new OffscreenCanvas(1, 1).getContext("2d"))`
@@ -98,36 +51,36 @@ func TestChromiumDrivesTheDemo(t *testing.T) {
 	testenv.Tool(t, "chromium")
 	dir, downloads := t.TempDir(), t.TempDir()
 	address := runUntilTestEnds(t, `(http://\S+/)`, "demo", "--dir", dir, "--listen", "127.0.0.1:0")
-	v := newVisitor(t)
+	v := browser.New(t, "en")
 
 	// The first sight: the drought, marked as simulated, with the regions in order.
-	v.do(chromedp.EmulateViewport(1440, 900), chromedp.Navigate(address+"?map=37.3,14.4,8"))
-	v.await(`$("button.rank") && $(".chip") && $(".slots .on_time") && !$("#simulated").hidden && $("#legend").innerText.includes("D4")`)
-	v.await(`/drought.*of.9.regions/.test($("h1").innerText) && ` + centreColour + `.endsWith(",255")`)
-	v.await(`[...document.querySelectorAll("button.rank b")].map((b) => Number(b.innerText.replace("−", "-"))).every((esi, i, all) => !i || esi >= all[i - 1])`)
+	v.Do(chromedp.EmulateViewport(1440, 900), chromedp.Navigate(address+"?map=37.3,14.4,8"))
+	v.Await(`$("button.rank") && $(".chip") && $(".slots .on_time") && !$("#simulated").hidden && $("#legend").innerText.includes("D4")`)
+	v.Await(`/drought.*of.9.regions/.test($("h1").innerText) && ` + centreColour + `.endsWith(",255")`)
+	v.Await(`[...document.querySelectorAll("button.rank b")].map((b) => Number(b.innerText.replace("−", "-"))).every((esi, i, all) => !i || esi >= all[i - 1])`)
 
 	// Another variable, and by keyboard the day before.
-	droughtColour, lastDay := v.text(centreColour), v.text(`$("#date").value`)
-	v.do(chromedp.Click(`#shortcuts [data-key="et"]`))
-	v.await(`param("variable") == "et" && $("#legend").innerText.includes("mm/day") && !["0,0,0,0", "` + droughtColour + `"].includes(` + centreColour + `)`)
-	v.do(chromedp.Focus("#slider"), chromedp.KeyEvent(kb.ArrowLeft))
-	v.await(`Date.parse("` + lastDay + `") - Date.parse(param("date")) == 86400e3 && $("#date").value == param("date")`)
+	droughtColour, lastDay := v.Text(centreColour), v.Text(`$("#date").value`)
+	v.Do(chromedp.Click(`#shortcuts [data-key="et"]`))
+	v.Await(`param("variable") == "et" && $("#legend").innerText.includes("mm/day") && !["0,0,0,0", "` + droughtColour + `"].includes(` + centreColour + `)`)
+	v.Do(chromedp.Focus("#slider"), chromedp.KeyEvent(kb.ArrowLeft))
+	v.Await(`Date.parse("` + lastDay + `") - Date.parse(param("date")) == 86400e3 && $("#date").value == param("date")`)
 
 	// A click on the middle of the map, its charts, and their days as a file.
-	v.do(chromedp.Click("#map"))
-	v.await(`param("cell") == "37.3,14.4" && document.querySelectorAll(".chart svg").length == 4 && $(".charts").innerText.includes("Tmax")`)
-	_, err := chromedp.CallBrowser(v.ctx, browser.SetDownloadBehavior, browser.SetDownloadBehaviorParams{Behavior: "allow", DownloadPath: downloads})
+	v.Do(chromedp.Click("#map"))
+	v.Await(`param("cell") == "37.3,14.4" && document.querySelectorAll(".chart svg").length == 4 && $(".charts").innerText.includes("Tmax")`)
+	_, err := chromedp.CallBrowser(v.Ctx, devtools.SetDownloadBehavior, devtools.SetDownloadBehaviorParams{Behavior: "allow", DownloadPath: downloads})
 	if err != nil {
 		t.Fatal(err)
 	}
-	v.do(chromedp.Click("#download"))
+	v.Do(chromedp.Click("#download"))
 	var saved []byte
 	testenv.Eventually(t, "the download", func() bool {
 		saved, _ = os.ReadFile(filepath.Join(downloads, "etd_37.30_14.40_simulated.csv"))
 		return len(saved) > 0
 	})
 	var printed bytes.Buffer
-	from := v.text(`new URL($("#download").href).searchParams.get("from")`)
+	from := v.Text(`new URL($("#download").href).searchParams.get("from")`)
 	run(t.Context(), []string{"series", "-c", filepath.Join(dir, "etd.toml"), "--lat=37.3", "--lon=14.4", "--from", from}, &printed, &printed)
 	if string(saved) != printed.String() || !bytes.Contains(saved, []byte(lastDay)) {
 		t.Errorf("the download\n%.400s\nis not what etd series prints:\n%.400s", saved, &printed)
@@ -135,20 +88,20 @@ func TestChromiumDrivesTheDemo(t *testing.T) {
 
 	// The address alone brings the view back.
 	const summary = `[$("#variable").value, $("#date").value, $("#detail h2")?.innerText, $(".readout")?.innerText]`
-	before := v.text(summary)
-	v.do(chromedp.Reload())
-	v.await(fmt.Sprintf("String(%s) == %q", summary, before))
+	before := v.Text(summary)
+	v.Do(chromedp.Reload())
+	v.Await(fmt.Sprintf("String(%s) == %q", summary, before))
 
 	// The map by keyboard, and a region from the ranking.
-	v.do(chromedp.Focus("#map"), chromedp.KeyEvent("+"), chromedp.KeyEvent(kb.ArrowRight))
-	v.await(`param("map") == "37.300,14.620,9.00"`) // 80 pixels are 0.22 degrees there
-	v.do(chromedp.Focus("button.rank"), chromedp.KeyEvent(kb.Enter))
-	v.await(`param("region") == $("button.rank .name").title && $(".charts")?.innerText.includes("Area in drought") && document.activeElement.matches(".rank")`)
+	v.Do(chromedp.Focus("#map"), chromedp.KeyEvent("+"), chromedp.KeyEvent(kb.ArrowRight))
+	v.Await(`param("map") == "37.300,14.620,9.00"`) // 80 pixels are 0.22 degrees there
+	v.Do(chromedp.Focus("button.rank"), chromedp.KeyEvent(kb.Enter))
+	v.Await(`param("region") == $("button.rank .name").title && $(".charts")?.innerText.includes("Area in drought") && document.activeElement.matches(".rank")`)
 
 	// The first year, on a phone: no baseline, and no images left.
-	v.do(chromedp.EmulateViewport(360, 740), chromedp.Navigate(address+"?date=1999-01-01&variable=esi_4w&cell=37.3,14.4"))
-	v.await(`$("#legend").innerText.includes("No baseline yet") && $("#detail").innerText.includes("no longer kept") && $("#notices").innerText.includes("nearest day")`)
-	v.await(`document.documentElement.scrollWidth <= innerWidth`)
+	v.Do(chromedp.EmulateViewport(360, 740), chromedp.Navigate(address+"?date=1999-01-01&variable=esi_4w&cell=37.3,14.4"))
+	v.Await(`$("#legend").innerText.includes("No baseline yet") && $("#detail").innerText.includes("no longer kept") && $("#notices").innerText.includes("nearest day")`)
+	v.Await(`document.documentElement.scrollWidth <= innerWidth`)
 }
 
 func TestPageWaitsHelpfullyAndShowsNamesAsText(t *testing.T) {
@@ -165,16 +118,16 @@ func TestPageWaitsHelpfullyAndShowsNamesAsText(t *testing.T) {
 		t.Fatal(err)
 	}
 	address := runUntilTestEnds(t, `listen=(\S+)`, "run", "-c", filepath.Join(dir, "etd.toml"))
-	v := newVisitor(t)
-	v.do(chromedp.Navigate("http://" + address + "/drought"))
-	v.await(`$("#welcome").innerText.includes("No input has arrived") && $("#simulated").hidden && $(".slots")`)
+	v := browser.New(t, "en")
+	v.Do(chromedp.Navigate("http://" + address + "/drought"))
+	v.Await(`$("#welcome").innerText.includes("No input has arrived") && $("#simulated").hidden && $(".slots")`)
 
 	domain, _ := grid.NewDomain(14.3, 37.2, 14.5, 37.4)
 	start := time.Date(2024, 6, 30, 22, 0, 0, 0, time.UTC)
 	if err := (simulate.Drop{Dir: filepath.Join(dir, "drop"), Domain: domain}).Write(start, start.Add(26*time.Hour)); err != nil {
 		t.Fatal(err)
 	}
-	v.await(`$("#welcome").hidden && $("#variable").value == "dryness_index" && $("button.rank")`)
-	v.do(chromedp.Click("button.rank"))
-	v.await(fmt.Sprintf(`$("#detail h2")?.innerText == %[1]q && param("site") == %[1]q && !$("main img")`, name))
+	v.Await(`$("#welcome").hidden && $("#variable").value == "dryness_index" && $("button.rank")`)
+	v.Do(chromedp.Click("button.rank"))
+	v.Await(fmt.Sprintf(`$("#detail h2")?.innerText == %[1]q && param("site") == %[1]q && !$("main img")`, name))
 }

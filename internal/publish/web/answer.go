@@ -74,11 +74,11 @@ func sendJSON(w http.ResponseWriter, r *http.Request, v any) error {
 	return err
 }
 
-// sendText compresses what is large, such as the outlines of regions. Errors here mean that the client has left.
+// sendText compresses what is more than a packet. Errors here mean that the client has left.
 func sendText(w http.ResponseWriter, r *http.Request, contentType string, body []byte) {
 	w.Header().Set("Content-Type", contentType)
 	w.Header().Set("Vary", "Accept-Encoding")
-	if accepted := r.Header.Get("Accept-Encoding"); len(body) < 8<<10 || !strings.Contains(accepted, "gzip") || strings.Contains(accepted, "q=0") {
+	if accepted := r.Header.Get("Accept-Encoding"); len(body) < 1<<10 || !strings.Contains(accepted, "gzip") || strings.Contains(accepted, "q=0") {
 		_, _ = w.Write(body)
 		return
 	}

@@ -71,8 +71,13 @@ func (s *server) day(w http.ResponseWriter, r *http.Request) error {
 		v.Legend = legendOf(export.Style(day, variables, info))
 		described = append(described, v)
 	}
+	simulated := day.Note(datadir.NoteSimulated) != ""
+	var credits []string
+	if err := s.inTurn(r.Context(), func() error { credits = creditsOf(s.backend.Book().Archive, date, simulated); return nil }); err != nil {
+		return err
+	}
 	return sendJSON(w, r, map[string]any{
-		"date": date, "edition": day.Edition, "simulated": day.Note(datadir.NoteSimulated) != "", "variables": described,
+		"date": date, "edition": day.Edition, "simulated": simulated, "variables": described, "credits": credits,
 		"esi": status.ESI{BaselineYears: day.Note(datadir.NoteBaselineYears), Missing: day.Note(datadir.NoteESIMissing), Warning: day.Note(datadir.NoteESIWarning)},
 	})
 }
@@ -89,7 +94,9 @@ func (s *server) summaries(w http.ResponseWriter, r *http.Request) error {
 		return err
 	}
 	all = slices.DeleteFunc(all, func(p place.Summary) bool { return p.Kind == place.KindCell })
-	return sendJSON(w, r, map[string]any{"date": date, "places": append([]place.Summary{}, all...)})
+	return sendJSON(w, r, map[string]any{
+		"date": date, "places": append([]place.Summary{}, all...), "weights": append([]place.Weight{}, s.backend.Book().Places.Weights()...),
+	})
 }
 
 func (s *server) places(w http.ResponseWriter, r *http.Request) error {

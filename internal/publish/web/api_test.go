@@ -68,6 +68,11 @@ func TestBadParameterIsNamed(t *testing.T) {
 		"/api/v1/series?site=Tower&from=2025-01-01&to=latest": "from",
 		"/api/v1/series?site=Tower&variables=et,lat":          "variables",
 		"/api/v1/series?site=Tower&format=xml":                "format",
+		"/api/v1/series?site=Tower&weight=cropland":           "weight",
+		"/api/v1/course?region=x&weight=maize":                "weight",
+		"/api/v1/course?site=Tower&variables=quality":         "variables",
+		"/api/v1/course?site=Tower&from=2023-06-03":           "from",
+		"/api/v1/course?site=Tower&from=2024-06-04":           "from",
 		"/api/v1/curve?lat=40&lon=-5":                         "date",
 		"/api/v1/arrivals?date=1":                             "date",
 		"/api/v1/days/20240601":                               "date",
@@ -113,7 +118,7 @@ func TestEmptyArchiveGivesEmptyListsAndNoFailure(t *testing.T) {
 			t.Errorf("%s: got %s", target, got)
 		}
 	}
-	for _, target := range []string{"/api/v1/days/latest", "/api/v1/days/2024-06-01/places", "/tiles/et/2024-06-01/0/0/0.png", "/js", "/api/v2/status"} {
+	for _, target := range []string{"/api/v1/days/latest", "/api/v1/course?site=Tower", "/api/v1/days/2024-06-01/places", "/tiles/et/2024-06-01/0/0/0.png", "/js", "/api/v2/status"} {
 		if w := ask(h, target); w.Code != http.StatusNotFound {
 			t.Errorf("%s: %d", target, w.Code)
 		}
@@ -123,7 +128,7 @@ func TestEmptyArchiveGivesEmptyListsAndNoFailure(t *testing.T) {
 func TestDamagedDayIsAnErrorAndNotAnEmptyMap(t *testing.T) {
 	d := filledDaemon(t)
 	must(t, os.Truncate(d.folder.DailyPath(june1), 500))
-	for _, target := range []string{"/tiles/et/2024-06-01/0/0/0.png", "/api/v1/series?site=Tower", "/api/v1/days/2024-06-01"} {
+	for _, target := range []string{"/tiles/et/2024-06-01/0/0/0.png", "/api/v1/series?site=Tower", "/api/v1/course?site=Tower", "/api/v1/days/2024-06-01"} {
 		if w := ask(d.handler(), target); w.Code != http.StatusInternalServerError {
 			t.Errorf("%s: %d", target, w.Code)
 		}
@@ -169,7 +174,8 @@ func TestLargeAnswerSurvivesCompression(t *testing.T) {
 
 func FuzzRequest(f *testing.F) {
 	h := filledDaemon(f).handler()
-	for _, seed := range []string{"api/v1/series?lat=40&lon=-5&from=2024-06-01&variables=et", "tiles/et/latest/22/1/1.png", "api/v1/curve?lat=40&lon=-5&date=0000-01-01"} {
+	for _, seed := range []string{"api/v1/series?lat=40&lon=-5&from=2024-06-01&variables=et", "tiles/et/latest/22/1/1.png", "api/v1/course?site=Tower&to=0000-01-01",
+		"api/v1/curve?lat=40&lon=-5&date=0000-01-01"} {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, target string) {

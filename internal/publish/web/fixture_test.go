@@ -9,6 +9,7 @@ import (
 	"net/http/httptest"
 	"os"
 	"path/filepath"
+	"slices"
 	"testing"
 	"time"
 
@@ -65,14 +66,20 @@ func must(t testing.TB, err error) {
 }
 
 func writeDay(t testing.TB, folder *store.Folder, date calendar.Date, notes [][2]string, at func(lat, lon float64) cellValues) {
-	w, err := folder.CreateDay(date, variables, notes)
+	writeVariables(t, folder, date, variables, notes, func(lat, lon float64) []float64 { v := at(lat, lon); return v[:] })
+}
+
+// writeVariables takes a tile for land if any of its cells has a quality.
+func writeVariables(t testing.TB, folder *store.Folder, date calendar.Date, held []variable.Info, notes [][2]string, at func(lat, lon float64) []float64) {
+	quality := slices.IndexFunc(held, func(v variable.Info) bool { return v.Name == "quality" })
+	w, err := folder.CreateDay(date, held, notes)
 	must(t, err)
 	for tile := range folder.Domain.Tiles() {
 		window, land := folder.Domain.Tile(tile), false
 		var cells []float64
 		for i := range window.Cells() {
 			v := at(folder.Domain.Lat(window.Row+i/window.Cols), folder.Domain.Lon(window.Col+i%window.Cols))
-			cells, land = append(cells, v[:]...), land || !math.IsNaN(v[3])
+			cells, land = append(cells, v...), land || !math.IsNaN(v[quality])
 		}
 		if !land {
 			cells = nil

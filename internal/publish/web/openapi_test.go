@@ -78,7 +78,7 @@ func TestOpenAPIDescribesEveryRouteAndField(t *testing.T) {
 	d.status.Rejected, d.status.Alerts.Active = make([]catalog.Rejection, 1), make([]alert.Alert, 1)
 	h := d.handler()
 	doc := askJSON[openAPI](t, h, "/api/v1/openapi.json")
-	queries := map[string]string{"/api/v1/series": "?site=Tower", "/api/v1/curve": "?lat=40&lon=-5&date=latest"}
+	queries := map[string]string{"/api/v1/series": "?site=Tower", "/api/v1/course": "?site=Tower", "/api/v1/curve": "?lat=40&lon=-5&date=latest"}
 	for route := range (&server{}).endpoints() {
 		described, found := doc.Paths[strings.Replace(route, "{y}", "{y}.png", 1)]
 		if !found {

@@ -2,6 +2,7 @@ package web
 
 import (
 	"bytes"
+	"context"
 	"fmt"
 	"math"
 	"mime"
@@ -29,12 +30,17 @@ type subject struct {
 	Name     string  `json:"name,omitempty"`
 	Lat      float64 `json:"lat"`
 	Lon      float64 `json:"lon"`
+	Weight   string  `json:"weight,omitempty"` // by which a region is counted, in place of its area
 	row, col int     // not of a region
 }
 
 func parseSubject(query url.Values, book *summary.Book) (subject, error) {
 	domain := book.Archive.Domain
 	kinds := slices.DeleteFunc([]string{place.KindRegion, place.KindSite}, func(kind string) bool { return !query.Has(kind) })
+	weight, err := parseWeight(query, book)
+	if err != nil {
+		return subject{}, err
+	}
 	if len(kinds) == 0 {
 		row, col, err := parseCell(query, domain)
 		return subject{Kind: place.KindCell, Lat: domain.Lat(row), Lon: domain.Lon(col), row: row, col: col}, err
@@ -47,12 +53,28 @@ func parseSubject(query url.Values, book *summary.Book) (subject, error) {
 	for _, p := range book.Places.Places() {
 		if p.Kind == kind && p.Name == name {
 			row, col, _ := domain.Locate(p.Lat, p.Lon)
-			return subject{kind, name, p.Lat, p.Lon, row, col}, nil
+			return subject{kind, name, p.Lat, p.Lon, weight, row, col}, nil
 		} else if p.Kind == kind {
 			known = append(known, p.Name)
 		}
 	}
 	return subject{}, badParameter(kind, "none is named %q%s; /api/v1/places lists them", name, text.DidYouMean(name, known))
+}
+
+func parseWeight(query url.Values, book *summary.Book) (string, error) {
+	name := query.Get("weight")
+	var known []string
+	for _, weight := range book.Places.Weights() {
+		known = append(known, weight.Name)
+	}
+	switch {
+	case name == "":
+	case !query.Has(place.KindRegion):
+		return "", badParameter("weight", "only a region has one")
+	case !slices.Contains(known, name):
+		return "", badParameter("weight", "none is named %q%s; they are set under [[weights]]", name, text.DidYouMean(name, known))
+	}
+	return name, nil
 }
 
 // parseDates gives the archive's days in the range. Without a start, those are the latest that one request may have.
@@ -86,8 +108,11 @@ func parseColumns(query url.Values, book *summary.Book, of subject, dates, all [
 	if err != nil {
 		return nil, err
 	}
-	if of.Kind == place.KindRegion {
+	switch {
+	case of.Weight != "":
 		columns = export.RegionColumns(columns)
+	case of.Kind == place.KindRegion:
+		columns = export.RegionColumns(columns, book.Places.Weights()...)
 	}
 	names := strings.FieldsFunc(query.Get("variables"), func(r rune) bool { return r == ',' || r == ' ' })
 	columns, err = export.Choose(columns, names...)
@@ -108,7 +133,7 @@ func wantsCSV(query url.Values, r *http.Request) (bool, error) {
 }
 
 func (s *server) series(w http.ResponseWriter, r *http.Request) error {
-	query, err := parseQuery(r, "lat", "lon", "site", "region", "from", "to", "variables", "format")
+	query, err := parseQuery(r, "lat", "lon", "site", "region", "weight", "from", "to", "variables", "format")
 	if err != nil {
 		return err
 	}
@@ -130,11 +155,9 @@ func (s *server) series(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	rows := make([][]float64, len(dates))
-	for i, date := range dates {
-		if err := s.inTurn(r.Context(), func() (err error) { rows[i], err = of.read(book, date, columns); return err }); err != nil {
-			return err
-		}
+	rows, err := s.readRows(r.Context(), of, dates, columns)
+	if err != nil {
+		return err
 	}
 	if !asCSV {
 		return sendJSON(w, r, seriesJSON(of, s.backend.Status().Simulated, columns, dates, rows))
@@ -148,10 +171,20 @@ func (s *server) series(w http.ResponseWriter, r *http.Request) error {
 	return nil
 }
 
+func (s *server) readRows(ctx context.Context, of subject, dates []calendar.Date, columns []variable.Info) ([][]float64, error) {
+	book, rows := s.backend.Book(), make([][]float64, len(dates))
+	for i, date := range dates {
+		if err := s.inTurn(ctx, func() (err error) { rows[i], err = of.read(book, date, columns); return err }); err != nil {
+			return nil, err
+		}
+	}
+	return rows, nil
+}
+
 func (of subject) read(book *summary.Book, date calendar.Date, columns []variable.Info) ([]float64, error) {
 	if of.Kind == place.KindRegion {
 		values, err := book.Place(date, of.Kind, of.Name)
-		return export.Row(columns, values), err
+		return export.Row(columns, place.Summary{Values: values}.By(of.Weight).Values), err
 	}
 	return book.Archive.Cell(date, of.row, of.col, columns)
 }
@@ -160,6 +193,9 @@ func (of subject) fileName(simulated bool) string {
 	name := strings.Join(strings.FieldsFunc(of.Name, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) }), "-")
 	if name == "" {
 		name = fmt.Sprintf("%.2f_%.2f", of.Lat, of.Lon)
+	}
+	if of.Weight != "" {
+		name = place.WeightedKey(name, of.Weight)
 	}
 	if simulated {
 		name += "_simulated"

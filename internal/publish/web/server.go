@@ -87,6 +87,7 @@ func (s *server) endpoints() map[string]endpoint {
 		"/api/v1/places":                       s.places,
 		"/api/v1/outlines":                     s.outlines,
 		"/api/v1/series":                       s.series,
+		"/api/v1/course":                       s.course,
 		"/api/v1/curve":                        s.curve,
 		"/api/v1/arrivals":                     s.arrivals,
 		"/tiles/{variable}/{date}/{z}/{x}/{y}": s.tile,

@@ -2,17 +2,18 @@
 
 import { get, newestOnly } from "./api.js";
 import { byId, html, icon, show } from "./dom.js";
-import { addDays, clock, count, sentence, shortDate } from "./format.js";
+import { addDays, clock, shortDate } from "./format.js";
+import { t, tn } from "./language.js";
+import { inputName } from "./told.js";
 
-const FATES = { on_time: "On time", late: "Late", rejected: "Rejected", missing: "Missing", due: "Due" };
-const PRODUCTS = { lst: "LST", lai: "LAI", fvc: "FVC", fapar: "FAPAR" };
+const FATES = { on_time: t("On time"), late: t("Late"), rejected: t("Rejected"), missing: t("Missing"), due: t("Due") };
 
-const load = newestOnly((error) => show(byId("arrivals"), html("p", { class: "quiet" }, `Incoming data is not known: ${error.message}.`)));
+const load = newestOnly((error) => show(byId("arrivals"), html("p", { class: "quiet" }, t("Incoming data is not known: {cause}.", { cause: error.message }))));
 let steppedTo = null;
 
 function row({ product, step_minutes: step, slots }) {
   const tally = Object.keys(FATES).map((fate) => [slots.filter((s) => s === fate).length, FATES[fate]]).filter(([n]) => n);
-  const name = PRODUCTS[product] ?? sentence(product.replace("lst", "LST").replaceAll("_", " "));
+  const name = inputName(product);
   return html("div", { class: "product" }, name,
     html("div", { class: "slots", role: "img", "aria-label": tally.map((part) => part.join(" ")).join(", ") },
       slots.map((fate, i) => html("i", { class: fate, title: `${name} ${clock((i * step) / 60)} UTC: ${FATES[fate]}` }))));
@@ -21,8 +22,8 @@ function row({ product, step_minutes: step, slots }) {
 function rejections(status) {
   const open = byId("arrivals").querySelector("details")?.open;
   return status.rejected_files && html("details", { open: open && "" },
-    html("summary", { "data-key": "rejected" }, `${count(status.rejected_files, "rejected file")}`),
-    html("ul", {}, status.rejected.map(({ path, reason }) => html("li", {}, path.split("/").at(-1), html("div", { class: "quiet" }, reason)))));
+    html("summary", { "data-key": "rejected" }, tn(status.rejected_files, "{n} rejected file", "{n} rejected files")),
+    html("ul", {}, status.rejected.map(({ path, reason }) => html("li", {}, path.split("/").at(-1), html("div", { class: "quiet", lang: "en" }, reason)))));
 }
 
 // Starts at the date of the newest temperatures. The demo's clock runs past its files, so there it is the last day.
@@ -40,8 +41,8 @@ export function showArrivals(status) {
   load(async (signal) => {
     const { products } = await get("arrivals", { date }, signal);
     show(byId("arrivals"),
-      html("header", {}, html("h2", {}, "Incoming data"),
-        html("div", { class: "stepper" }, step(-1, "Arrivals of the day before", "M10 3 5 8l5 5"), shortDate(date), step(1, "Arrivals of the day after", "m6 3 5 5-5 5"))),
+      html("header", {}, html("h2", {}, t("Incoming data")),
+        html("div", { class: "stepper" }, step(-1, t("Arrivals of the day before"), "M10 3 5 8l5 5"), shortDate(date), step(1, t("Arrivals of the day after"), "m6 3 5 5-5 5"))),
       products.map(row),
       html("div", { class: "product" }, html("span", { class: "hours" }, "UTC"), html("div", { class: "hours" }, ["00", "06", "12", "18", "24"].map((hour) => html("span", {}, hour)))),
       html("ul", { class: "keys" }, Object.entries(FATES).map(([fate, label]) => html("li", {}, html("i", { class: `swatch ${fate}` }), label))),

@@ -1,39 +1,66 @@
-// Spells numbers, dates and places. Dates are YYYY-MM-DD, and always in UTC.
+// Spells numbers, dates and places in the reader's language. Dates are YYYY-MM-DD, and always in UTC.
+
+import { locale, t } from "./language.js";
 
 const DAY_MS = 86400e3;
-const MONTHS = "January February March April May June July August September October November December".split(" ");
 
 export const dayNumber = (date) => Date.parse(date) / DAY_MS;
 export const dateOf = (day) => new Date(day * DAY_MS).toISOString().slice(0, 10);
 export const addDays = (date, days) => dateOf(dayNumber(date) + days);
 
-const month = (date) => MONTHS[date.slice(5, 7) - 1];
-export const shortMonth = (date) => month(date).slice(0, 3);
+// The months are always in words, as 05/06 is another day to another reader.
+const [SHORT_MONTH, MONTH] = ["short", "long"].map((month) => new Intl.DateTimeFormat(locale, { month, timeZone: "UTC" }));
+export const shortMonth = (date) => SHORT_MONTH.format(Date.parse(date.slice(0, 7)));
 export const dayAndMonth = (date) => `${Number(date.slice(8, 10))} ${shortMonth(date)}`;
 export const shortDate = (date) => `${dayAndMonth(date)} ${date.slice(0, 4)}`;
-export const longDate = (date) => `${Number(date.slice(8, 10))} ${month(date)} ${date.slice(0, 4)}`;
+
+export function longDate(date) {
+  const parts = { day: Number(date.slice(8, 10)), month: MONTH.format(Date.parse(date)), year: date.slice(0, 4) };
+  return parts.day === 1 ? t("1 {month} {year}", parts) : t("{day} {month} {year}", parts);
+}
 
 export function clock(hour) {
   const minutes = Math.round(hour * 60);
   return [Math.floor(minutes / 60), minutes % 60].map((n) => String(n).padStart(2, "0")).join(":");
 }
 
+const formats = new Map();
+
+// Making a format is slow, and a table of regions asks for the same few again and again.
+function spell(value, options) {
+  const key = JSON.stringify(options);
+  if (!formats.has(key)) formats.set(key, new Intl.NumberFormat(locale, { signDisplay: "negative", ...options }));
+  return known(value) ? formats.get(key).format(value).replace("-", "−") : "–";
+}
+
+const digits = (decimals) => ({ minimumFractionDigits: decimals, maximumFractionDigits: decimals });
+
 export const known = (value) => typeof value === "number";
-export const fixed = (value, decimals) => (known(value) ? value.toFixed(decimals).replace(/^-(?=[0.]*$)/, "").replace("-", "−") : "–");
-export const signed = (value, decimals) => (known(value) && Number(value.toFixed(decimals)) > 0 ? "+" : "") + fixed(value, decimals);
-export const plain = (value) => String(Number(value.toPrecision(6))).replace("-", "−");
-export const percent = (share) => `${Math.round(share * 100)}%`;
-export const count = (n, noun) => `${n} ${noun}${n === 1 ? "" : "s"}`;
+export const fixed = (value, decimals) => spell(value, digits(decimals));
+export const signed = (value, decimals) => spell(value, { ...digits(decimals), signDisplay: "exceptZero" });
+export const plain = (value) => spell(value, { maximumSignificantDigits: 6, useGrouping: false });
+// An amount of land or people, which is not known to more than three digits.
+export const rounded = (amount) => spell(Math.round(amount), { maximumSignificantDigits: 3, useGrouping: true });
 export const sentence = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 
-export const latitude = (lat, decimals = 2) => `${Math.abs(lat).toFixed(decimals)}°${lat > 0 ? "N" : lat < 0 ? "S" : ""}`;
-export const longitude = (lon, decimals = 2) => `${Math.abs(lon).toFixed(decimals)}°${lon > 0 ? "E" : lon < 0 ? "W" : ""}`;
+// Only nothing is 0%, and only everything 100%, but for shares that were rounded before they were added.
+export function percent(share) {
+  const whole = (value) => spell(value, { style: "percent" });
+  if (share > 0 && share < 0.005) return `<${whole(0.01)}`;
+  return share >= 0.995 && share < 0.999 ? `>${whole(0.99)}` : whole(share);
+}
+
+export const latitude = (lat, decimals = 2) => `${fixed(Math.abs(lat), decimals)}°${lat > 0 ? t("N") : lat < 0 ? t("S") : ""}`;
+export const longitude = (lon, decimals = 2) => `${fixed(Math.abs(lon), decimals)}°${lon > 0 ? t("E") : lon < 0 ? t("W") : ""}`;
 export const position = ({ lat, lon }) => `${latitude(lat)} ${longitude(lon)}`;
+
+// Keeps a name in Arabic script from turning round the words and numbers beside it.
+export const isolated = (name) => (/[\u0590-\u08ff]/.test(name) ? `\u2068${name}\u2069` : name);
 
 // "A, B and C", or "A, B, C and 4 more".
 export function some(names, most = 3) {
-  const items = names.length > most + 1 ? [...names.slice(0, most), `${names.length - most} more`] : names;
-  return items.length > 1 ? `${items.slice(0, -1).join(", ")} and ${items.at(-1)}` : items.join("");
+  const items = (names.length > most + 1 ? [...names.slice(0, most), t("{n} more", { n: names.length - most })] : names).map(isolated);
+  return items.length > 1 ? t("{others} and {last}", { others: items.slice(0, -1).join(", "), last: items.at(-1) }) : items.join("");
 }
 
 // A step of 1, 2 or 5 times a power of ten that is no smaller than rough.

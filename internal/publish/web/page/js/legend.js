@@ -2,19 +2,24 @@
 
 import { byId, html, show, tabs } from "./dom.js";
 import { multiples, plain, roundStep, sentence } from "./format.js";
+import { t } from "./language.js";
+import { told } from "./told.js";
 
-const SHORTCUTS = [["esi_4w", "Drought"], ["esi_change_2w", "Drying"], ["et", "ET"], ["dryness_index", "Dryness"]];
+const SHORTCUTS = [["esi_4w", t("Drought")], ["esi_change_2w", t("Drying")], ["et", t("ET")], ["dryness_index", t("Dryness")]];
 
 const GROUPS = [
-  ["Drought", /^(esi_|rci|drought_class|dryness_index|fpet)/],
-  ["Evapotranspiration", /^(et|et0|et_spread|transpiration|evaporation)$/],
-  ["Temperature and energy", /^(lst_.*|ati|rn|g)$/],
-  ["Single models", /^(et|stress|transpiration|evaporation)_/],
-  ["Other", /./],
+  [t("Drought"), /^(esi_|rci|drought_class|dryness_index|fpet)/],
+  [t("Evapotranspiration"), /^(et|et0|et_spread|transpiration|evaporation)$/],
+  [t("Temperature and energy"), /^(lst_.*|ati|rn|g)$/],
+  [t("Single models"), /^(et|stress|transpiration|evaporation)_/],
+  [t("Other"), /./],
 ];
 
-// The long name without its remark in brackets.
-const titleOf = (variable) => sentence(variable.long_name.replace(/ \((negative|-1).*\)$/, ""));
+// A long name may end with a remark in brackets on how to read the values, which is no part of the title.
+function nameOf({ long_name: english }) {
+  const [, title, remark] = / \((negative|-1).*\)$/.test(english) ? told(english).match(/^(.*) \((.*)\)$/) : [null, told(english)];
+  return { title: sentence(title), remark };
+}
 
 // Black or white, whichever reads better on a colour.
 export function inkOn(colour) {
@@ -32,7 +37,7 @@ export function showVariables(variables, current, choose) {
     listed = names;
     show(select, GROUPS.map((group) => {
       const members = variables.filter((v) => GROUPS.find(([, pattern]) => pattern.test(v.name)) === group);
-      return members.length && html("optgroup", { label: group[0] }, members.map((v) => html("option", { value: v.name }, `${titleOf(v)} · ${v.name}`)));
+      return members.length && html("optgroup", { label: group[0] }, members.map((v) => html("option", { value: v.name }, `${nameOf(v).title} · ${v.name}`)));
     }));
   }
   select.value = current;
@@ -47,7 +52,7 @@ function mark(share, label) {
 function classed({ colours, breaks, labels }) {
   const whole = breaks.every(Number.isInteger); // then the labels say it all
   return [
-    html("div", { class: "ramp" }, colours.map((colour, i) => html("span", { style: { background: colour, color: inkOn(colour) } }, labels?.[i]))),
+    html("div", { class: "ramp" }, colours.map((colour, i) => html("span", { style: { background: colour, color: inkOn(colour) } }, labels && told(labels[i])))),
     !(labels && whole) && html("div", { class: "marks" }, breaks.map((value, i) => mark((i + 1) / colours.length, plain(value)))),
   ];
 }
@@ -64,9 +69,9 @@ export function showLegend(variable) {
   byId("legend").hidden = !variable;
   if (!variable) return;
   const { legend } = variable;
-  const remark = variable.long_name.match(/\((negative.*)\)$/)?.[1];
+  const { title, remark } = nameOf(variable);
   show(byId("legend"),
-    html("figcaption", {}, html("b", {}, titleOf(variable)), " ", [legend.caption, !legend.breaks && remark].filter(Boolean).join("; ")),
+    html("figcaption", {}, html("b", {}, title), " ", [told(legend.caption), !legend.breaks && remark].filter(Boolean).join("; ")),
     html("div", {}, legend.breaks ? classed(legend) : continuous(legend)),
-    html("ul", { class: "keys" }, legend.gaps.map((gap) => html("li", {}, html("i", { class: `swatch ${gap.kind}` }), gap.label))));
+    html("ul", { class: "keys" }, legend.gaps.map((gap) => html("li", {}, html("i", { class: `swatch ${gap.kind}` }), told(gap.label)))));
 }

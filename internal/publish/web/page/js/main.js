@@ -3,15 +3,20 @@
 import { showAlerts } from "./alerts.js";
 import { get, newestOnly } from "./api.js";
 import { showArrivals } from "./arrivals.js";
+import { showCredits } from "./credits.js";
 import { showDetail } from "./detail.js";
 import { byId } from "./dom.js";
+import { shortDate } from "./format.js";
 import { notify, showHealth, showProvenance, showPulse } from "./health.js";
+import { t } from "./language.js";
 import { showLegend, showVariables } from "./legend.js";
 import { MapView } from "./map.js";
 import { cellAt, readOutlines, readPlaces } from "./places.js";
 import { showSituation } from "./situation.js";
+import { showLanguage } from "./switch.js";
 import { nearestDate, showTimeline } from "./timeline.js";
 import { readView, samePlace, writeView } from "./view.js";
+import { showWeights, weightInUse } from "./weights.js";
 
 const POLL_MS = 30e3;
 const IMPATIENT_POLL_MS = 5e3; // while there is no day, or no answer
@@ -19,6 +24,7 @@ const IMPATIENT_POLL_MS = 5e3; // while there is no day, or no answer
 const view = readView();
 let map, status, archive, day, summaries, outlines;
 let places = [];
+let weights = [];
 let edition; // changes when any daily file may have
 
 const wantedDate = () => (view.date ? nearestDate(archive.dates, view.date) : archive.dates.at(-1));
@@ -52,20 +58,24 @@ function mappedVariable() {
 
 function render() {
   const variable = day && mappedVariable();
+  const weight = weightInUse(weights, view.weight);
   map.setLayer(day && { variable: variable.name, date: day.date, edition: day.edition });
   map.setPlaces(places, view.place);
-  notify("variable", variable && view.variable && variable.name !== view.variable && `This day has no variable “${view.variable}”, so the map shows ${variable.name}.`);
+  notify("variable", variable && view.variable && variable.name !== view.variable &&
+    t("This day has no variable “{wanted}”, so the map shows {shown}.", { wanted: view.variable, shown: variable.name }));
   showVariables(day?.variables ?? [], variable?.name, (name) => change({ variable: name }));
   showLegend(variable);
   showProvenance(day, status);
-  showSituation(day, places, summaries, view.place, choose);
-  showDetail({ view: { ...view }, day, variable, places, dates: archive.dates, edition }, { change, choose });
+  showCredits(day);
+  showWeights(weights, weight, (name) => change({ weight: name }));
+  showSituation({ day, places, summaries, weight }, view.place, choose);
+  showDetail({ view: { ...view }, day, variable, weight, places, dates: archive.dates, edition }, { change, choose });
 }
 
 // A day that cannot be read leaves an empty map, never another day's under its date.
 const newestDay = newestOnly((error) => {
   day = summaries = edition = null;
-  notify("day", `This day cannot be shown: ${error.message}.`);
+  notify("day", t("This day cannot be shown: {cause}.", { cause: error.message }));
   render();
 });
 
@@ -74,8 +84,8 @@ function loadDay() {
   showTimeline(archive.dates, date, (chosen) => change({ date: chosen }));
   return newestDay(async (signal) => {
     const answers = date ? await Promise.all([get(`days/${date}`, {}, signal), get(`days/${date}/places`, {}, signal)]) : [];
-    [day, summaries] = [answers[0], answers[1]?.places];
-    notify("day", date && view.date && date !== view.date && `The archive has no ${view.date}; this is the nearest day.`);
+    [day, summaries, weights] = [answers[0], answers[1]?.places, answers[1]?.weights ?? []];
+    notify("day", date && view.date && date !== view.date && t("The archive has no {date}; this is the nearest day.", { date: shortDate(view.date) }));
     render();
   });
 }
@@ -89,7 +99,7 @@ async function loadArchive() {
   map ??= new MapView(archive, view.camera, {
     move: (camera) => writeView(Object.assign(view, { camera })),
     pick,
-    fail: (failed) => notify("tiles", failed && "Part of the map could not be loaded, and is blank."),
+    fail: (failed) => notify("tiles", failed && t("Part of the map could not be loaded, and is blank.")),
   });
   // The day does not wait for these. If they fail, they are asked for again with the next one.
   outlines ??= get("outlines").then((answer) => map.setOutlines(readOutlines(answer)), () => (outlines = null));
@@ -110,11 +120,13 @@ async function poll() {
     }
   } catch (error) {
     [reached, edition] = [false, null];
-    showPulse("No answer from etd", true);
-    notify("server", `The server does not answer (${error.message}). What is shown may be out of date.`);
+    showPulse(t("No answer from etd"), true);
+    notify("server", t("The server does not answer ({cause}). What is shown may be out of date.", { cause: error.message }));
   }
   if (reached) notify("server", null);
   setTimeout(poll, reached && day ? POLL_MS : IMPATIENT_POLL_MS);
 }
 
+showLanguage(view);
+writeView(view); // a remembered language goes into the address
 poll();

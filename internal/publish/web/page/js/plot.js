@@ -15,11 +15,12 @@ export const reading = (label, value, colour) => html("span", {}, colour && html
 
 export class Plot {
   // ticks are [x, label] pairs. The range of y is widened to round numbers.
-  constructor(label, width, [firstX, lastX], ticks, [lowY, highY]) {
+  constructor(label, width, [firstX, lastX], ticks, [lowY, highY], hasRightAxis = false) {
     const step = roundStep((highY - lowY || 1) / 5);
     this.low = Math.floor(lowY / step + 1e-9) * step;
     this.high = Math.max(Math.ceil(highY / step - 1e-9) * step, this.low + step);
-    [this.left, this.right, this.top, this.bottom] = [MARGIN.left, width - MARGIN.right, MARGIN.top, HEIGHT - MARGIN.bottom];
+    const widest = Math.max(...multiples(step, this.low, this.high).map((value) => plain(value).length));
+    [this.left, this.right, this.top, this.bottom] = [Math.max(MARGIN.left, 6 * widest + 5), width - (hasRightAxis ? MARGIN.left : MARGIN.right), MARGIN.top, HEIGHT - MARGIN.bottom];
     this.x = (x) => this.left + ((x - firstX) / (lastX - firstX)) * (this.right - this.left);
     this.y = (y) => this.bottom - ((y - this.low) / (this.high - this.low)) * (this.bottom - this.top);
     this.node = svg("svg", { viewBox: `0 0 ${width} ${HEIGHT}`, role: "img", "aria-label": label });
@@ -54,6 +55,19 @@ export class Plot {
   band(points, maxStep, fill, opacity) {
     const d = runs(points, maxStep).map((run) => `M${[...this.#points(run, 1), ...this.#points(run, 2).reverse()].join("L")}Z`).join("");
     this.add("path", { d, fill, opacity });
+  }
+
+  // Bars that hang from the top on an axis of their own at the right, as rain does in a hydrograph. points are [x, y].
+  // The top edge is drawn where there are values, which tells a day of none from a day unknown.
+  hangingBars(points, colour) {
+    const present = points.filter(([, y]) => known(y));
+    const step = roundStep(Math.max(...present.map(([, y]) => y), 2) / 2);
+    const depth = (y) => this.top + (y / (4 * step)) * (this.bottom - this.top);
+    const bars = present.filter(([, y]) => y > 0).map(([x, y]) => `M${this.x(x).toFixed(1)},${this.top}V${depth(y).toFixed(1)}`);
+    const edge = runs(present, 1).map((run) => `M${this.x(run[0][0] - 0.5).toFixed(1)},${this.top}H${this.x(run.at(-1)[0] + 0.5).toFixed(1)}`);
+    this.add("path", { class: "bars", d: bars.join(""), stroke: colour, "stroke-width": Math.min(Math.max((this.x(1) - this.x(0)) * 0.9, 1), 8) });
+    this.add("path", { d: edge.join(""), stroke: colour });
+    for (const value of [0, step, 2 * step]) this.add("text", { x: this.right + 4, y: depth(value) + 3, style: { fill: colour } }, plain(value));
   }
 
   upright(x, kind) {

@@ -1,7 +1,7 @@
 // The date controls. They step through the days that the archive has, which may be far from all.
 
 import { byId, html, show } from "./dom.js";
-import { dayAndMonth, dayNumber, longDate, shortMonth } from "./format.js";
+import { dayAndMonth, dayNumber, longDate, shortDate, shortMonth } from "./format.js";
 
 export function nearestDate(dates, wanted) {
   const distance = (date) => Math.abs(dayNumber(date) - dayNumber(wanted));
@@ -15,7 +15,7 @@ function showTicks(dates) {
   const [years, months] = [starts(4), starts(7)];
   const [indices, spell, room] =
     months.length > 14 ? [years, (date) => date.slice(0, 4), 40]
-    : months.length > 2 ? [months, (date) => `${shortMonth(date)} ${date.slice(0, 4)}`, 66]
+    : months.length > 2 ? [months, (date) => `${shortMonth(date)} ${date.slice(0, 4)}`, 72]
     : [dates.map((_, i) => i), dayAndMonth, 64];
   const width = byId("ticks").clientWidth;
   let free = 0;
@@ -41,6 +41,7 @@ export function showTimeline(dates, date, choose) {
   Object.assign(byId("earlier"), { disabled: index === 0, onclick: () => choose(dates[index - 1]) });
   Object.assign(byId("later"), { disabled: index === last, onclick: () => choose(dates[index + 1]) });
   byId("latest").onclick = () => choose(null);
+  byId("date-text").textContent = shortDate(date); // the field spells a date as the browser does, not as the page does
 
   // A date that is being typed passes through many that the archive lacks, so the field is put right only afterwards.
   if (field.min !== dates[0] || field.max !== dates[last]) Object.assign(field, { min: dates[0], max: dates[last] });
