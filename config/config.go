@@ -57,6 +57,8 @@ type Config struct {
 	Alerts alert.Settings
 	Fetch  fetch.Settings
 	Web    Web
+
+	Bulletin Bulletin
 }
 
 // Surface is the static properties of the land.

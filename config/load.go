@@ -75,6 +75,8 @@ type document struct {
 	Alerts alert.Settings  `toml:"alerts"`
 	Fetch  fetch.Settings  `toml:"fetch"`
 	Web    Web             `toml:"web"`
+
+	Bulletin bulletinTable `toml:"bulletin"`
 }
 
 // maxSettingsBytes holds some 50,000 sites.
@@ -105,7 +107,7 @@ func parse(path string, raw []byte) (*Config, error) {
 		return nil, &Error{err}
 	}
 	l := loader{source: src, doc: &doc, dir: dir, Config: &Config{Path: path}}
-	for _, step := range []func() error{l.folders, l.listen, l.domain, l.surface, l.timing, l.models, l.services, l.weights} {
+	for _, step := range []func() error{l.folders, l.listen, l.domain, l.surface, l.timing, l.models, l.services, l.weights, l.bulletin} {
 		if err := step(); err != nil {
 			return nil, err
 		}

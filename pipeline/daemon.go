@@ -37,6 +37,7 @@ type Daemon struct {
 	// Temperatures have a reader of their own, so that nothing slow comes between a slot and its point.
 	temperatures, others *reader
 	closer               closer
+	bulletins            atomic.Pointer[bulletins]
 	latest               atomic.Pointer[status.Status]
 	reported             atomic.Int64 // when latest was, on the monotonic clock
 }
@@ -56,6 +57,11 @@ func NewDaemon(ctx context.Context, cfg *config.Config, log *slog.Logger, clock 
 	if err != nil {
 		return nil, &config.Error{Cause: err}
 	}
+	b, err := openBulletins(cfg, cmp.Or(log, slog.Default()))
+	if err != nil {
+		return nil, err
+	}
+	d.bulletins.Store(b)
 	d.pipeline, err = open(ctx, cfg, log, false)
 	if err != nil {
 		return nil, err
@@ -99,7 +105,7 @@ func (d *Daemon) Run(ctx context.Context) {
 		schedule.Schedule(fetching, cron.FuncJob(func() { d.mirror(ctx) }))
 	}
 	loops := []func(context.Context){
-		d.watcher.Run, d.closeLoop, d.reportLoop, d.alerts.Run,
+		d.watcher.Run, d.closeLoop, d.reportLoop, d.alerts.Run, d.bulletinLoop, d.announceLoop,
 		func(ctx context.Context) { d.readLoop(ctx, d.temperatures) },
 		func(ctx context.Context) { d.readLoop(ctx, d.others) },
 		func(ctx context.Context) { runCron(ctx, schedule) },
@@ -140,9 +146,13 @@ func (d *Daemon) evaluateLastDay() {
 	}
 }
 
-// Reload takes up the sites, regions, weights and alerts of new settings. After an error the old ones stay.
+// Reload takes up the sites, regions, weights, alerts and bulletin of new settings. After an error the old ones stay.
 func (d *Daemon) Reload(cfg *config.Config) error {
 	book, err := d.openBook(context.Background(), cfg)
+	if err != nil {
+		return err
+	}
+	b, err := openBulletins(cfg, d.log)
 	if err != nil {
 		return err
 	}
@@ -150,11 +160,13 @@ func (d *Daemon) Reload(cfg *config.Config) error {
 		return err
 	}
 	d.book.Store(book)
+	d.bulletins.Store(b)
 	rest := *cfg
+	rest.Bulletin = d.cfg.Bulletin
 	rest.Sites, rest.Regions, rest.LatticeDeg, rest.Alerts = d.cfg.Sites, d.cfg.Regions, d.cfg.LatticeDeg, d.cfg.Alerts
 	rest.Weights = d.cfg.Weights
 	if !reflect.DeepEqual(&rest, d.cfg) {
-		d.log.Warn("only sites, regions, weights, the lattice and alerts were reloaded; the other changes need a restart")
+		d.log.Warn("only sites, regions, weights, the lattice, alerts and the bulletin were reloaded; the other changes need a restart")
 	}
 	d.evaluateLastDay()
 	if last := d.lastDay(); last > 0 {

@@ -69,6 +69,7 @@ func (c *checkCmd) Run(a *app) error {
 		report("places", err)
 	}
 	report("alerts", badSetting(cfg.Alerts.CheckFiles()))
+	report("bulletin", a.checkBulletin(cfg))
 	if cfg.Fetch.Auto {
 		a.checkSources(cfg, report)
 	} else if cfg.Fetch.User != "" || cfg.Fetch.Schedule != "" {

@@ -62,6 +62,9 @@ func (c *demoCmd) Run(a *app) (err error) {
 	defer stop()
 	return a.serve(ctx, daemon, listener, web.Access{}, func(ctx context.Context) error {
 		err := d.Play(ctx, daemon, show)
+		if err == nil {
+			err = d.IssueBulletins(ctx, daemon.Book(), quiet)
+		}
 		endProgress()
 		if err == nil {
 			err = d.Report(a.stdout, daemon)
@@ -72,7 +75,8 @@ func (c *demoCmd) Run(a *app) (err error) {
 		case c.Exit:
 			stop()
 		case err == nil:
-			_, err = fmt.Fprintf(a.stdout, "\nThe map is at http://%s/ until you press Ctrl-C. The files stay.\n", listener.Addr())
+			_, err = fmt.Fprintf(a.stdout, "\nThe bulletin is at http://%[1]s/%[2]s\nThe map is at http://%[1]s/ until you press Ctrl-C. The files stay.\n",
+				listener.Addr(), d.BulletinAddress())
 		}
 		return err
 	})

@@ -84,10 +84,25 @@ func (d Dir) Sent(measurement string) ByDate {
 	return ByDate{d.path("sent"), measurement + "_", ".json.gz"}
 }
 
+// Bulletins holds one of the files of each bulletin that was issued, such as "_en.pdf".
+func (d Dir) Bulletins(suffix string) ByDate { return ByDate{d.path("bulletins"), "bulletin_", suffix} }
+
+// BulletinRecords list the bulletins that were issued.
+func (d Dir) BulletinRecords() ByDate { return d.Bulletins(".json") }
+
+// BulletinClasses holds the classes that each bulletin gave.
+func (d Dir) BulletinClasses() ByDate { return d.Bulletins(".classes.json.gz") }
+
+// Unannounced holds an empty file for each bulletin that the webhook has yet to be told of.
+func (d Dir) Unannounced() ByDate { return ByDate{d.path("bulletins", "unannounced"), "", ""} }
+
+// BulletinsLock is held by whoever issues a bulletin.
+func (d Dir) BulletinsLock() string { return d.path("bulletins", "lock") }
+
 // ClearLeftovers removes what a crash left half written. The caller must have the folder to itself.
 func (d Dir) ClearLeftovers() error {
 	own := map[string]bool{d.Decoded(): true, filepath.Dir(d.Surface("")): true}
-	for _, files := range []ByDate{d.Daily(), d.Observed(), d.Tallies(), d.States(), d.Curves(), d.Summaries(), d.Sent("")} {
+	for _, files := range []ByDate{d.Daily(), d.Observed(), d.Tallies(), d.States(), d.Curves(), d.Summaries(), d.Sent(""), d.Bulletins("")} {
 		own[files.Dir] = true
 	}
 	root := d.path()

@@ -90,6 +90,8 @@ func (s *server) endpoints() map[string]endpoint {
 		"/api/v1/course":                       s.course,
 		"/api/v1/curve":                        s.curve,
 		"/api/v1/arrivals":                     s.arrivals,
+		"/api/v1/bulletins":                    s.bulletins,
+		"/bulletins/{file}":                    s.bulletinFile,
 		"/tiles/{variable}/{date}/{z}/{x}/{y}": s.tile,
 	}
 }

@@ -19,6 +19,7 @@ import (
 
 	"etd/config"
 	"etd/internal/base/calendar"
+	"etd/internal/publish/bulletin"
 	"etd/internal/publish/place"
 	"etd/internal/tool/simulate"
 	"etd/pipeline"
@@ -66,6 +67,17 @@ lon = 14.7
 [regions]
 file = "districts.geojson"
 name_property = "name"
+
+[[weights]]
+name = "cropland"
+file = "cropland.tif"
+pixels = "fraction"
+
+[bulletin]
+centre = "Demonstration centre"
+area = "Sicily"
+languages = ["en", "fr", "pt"]
+season_starts = ["06-01"]
 
 [lattice]
 degrees = 0.25
@@ -121,6 +133,9 @@ func Prepare(dir string, options Options) (*Demo, error) {
 	if err != nil {
 		return nil, err
 	}
+	if err := writeCropland(dir, d.Config.Domain); err != nil {
+		return nil, err
+	}
 	for year := firstYear; year <= dryYear; year++ {
 		for date := seasonStart(year); date < seasonStart(year)+seasonLen && date <= lastDay-liveDays; date++ {
 			d.history = append(d.history, date)
@@ -134,7 +149,7 @@ func clearEarlierDemo(dir, settingsPath string) error {
 	if archive, err := store.OpenArchive(filepath.Join(dir, "data")); err == nil && archive.InUse() {
 		return fmt.Errorf("%s is %w; stop that one, or choose another --dir", dir, store.ErrBusy)
 	}
-	for _, name := range []string{"data", "drop", "districts.geojson", "etd.toml"} {
+	for _, name := range []string{"data", "drop", "districts.geojson", croplandFile, "etd.toml"} {
 		path := filepath.Join(dir, name)
 		if _, err := os.Lstat(path); err != nil {
 			continue
@@ -224,7 +239,8 @@ func (d *Demo) Report(out io.Writer, daemon *pipeline.Daemon) error {
 		fmt.Fprintf(w, "%s\t%.1f\t%.1f\t%.2f\t%+.1f\t%.0f%%\t%s\n", s.Name, v["et"], v["et0"], v["dryness_index"], v["esi_4w"],
 			100*(v["share_d2"]+v["share_d3"]+v["share_d4"]), strings.Join(rules, ", "))
 	}
-	fmt.Fprintf(w, "\nInput files:\t%s\nDaily files:\t%s\nTry:\tetd series -c %s --lat=37.15 --lon=14.35 --from=%s\n",
+	fmt.Fprintf(w, "\nBulletin:\t%s\n\t%s\n", d.bulletinPath(bulletin.PDF), d.bulletinPath(bulletin.HTML))
+	fmt.Fprintf(w, "Input files:\t%s\nDaily files:\t%s\nTry:\tetd series -c %s --lat=37.15 --lon=14.35 --from=%s\n",
 		d.Config.Drop[0], filepath.Join(d.Config.Data, "daily"), d.Config.Path, lastDay-6)
 	return w.Flush()
 }
