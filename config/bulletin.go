@@ -64,7 +64,7 @@ type bulletinTable struct {
 func (l loader) bulletin() error {
 	t := l.doc.Bulletin
 	l.Bulletin = Bulletin{
-		Auto: t.Auto, Period: strings.ToLower(cmp.Or(t.Period, Dekad)), Centre: t.Centre, Area: t.Area,
+		Auto: t.Auto, Period: word(cmp.Or(t.Period, Dekad)), Centre: t.Centre, Area: t.Area,
 		Logo: l.absolute(t.Logo), Remarks: l.absolute(t.Remarks), Webhook: t.Webhook, WebhookFile: l.absolute(t.WebhookFile),
 	}
 	b := &l.Bulletin
@@ -91,8 +91,8 @@ func (l loader) bulletinWeight(name *string) error {
 	case name == nil && len(l.Weights) > 0:
 		l.Bulletin.Weight = l.Weights[0].Name
 	case name == nil || *name == "":
-	case slices.ContainsFunc(l.Weights, func(w place.WeightSettings) bool { return w.Name == *name }):
-		l.Bulletin.Weight = *name
+	case slices.ContainsFunc(l.Weights, func(w place.WeightSettings) bool { return w.Name == word(*name) }):
+		l.Bulletin.Weight = word(*name)
 	default:
 		return l.errorf("bulletin.weight", `bulletin.weight is %q, but must be the name of one of [[weights]], or "" to count area`, *name)
 	}

@@ -11,7 +11,6 @@ import (
 // weights comes after the regions, the surface, the alerts and the fetching, which it ties together.
 func (l loader) weights() error {
 	l.Weights = l.doc.Weights
-	word := func(s string) string { return strings.ToLower(strings.TrimSpace(s)) }
 	for i, w := range l.Weights {
 		l.Weights[i].Name, l.Weights[i].Pixels = word(w.Name), word(w.Pixels)
 	}
@@ -43,3 +42,6 @@ func (l loader) weights() error {
 	}
 	return nil
 }
+
+// word takes a name in any letter case.
+func word(s string) string { return strings.ToLower(strings.TrimSpace(s)) }

@@ -75,7 +75,7 @@ func (c *demoCmd) Run(a *app) (err error) {
 		case c.Exit:
 			stop()
 		case err == nil:
-			_, err = fmt.Fprintf(a.stdout, "\nThe bulletin is at http://%[1]s/%[2]s\nThe map is at http://%[1]s/ until you press Ctrl-C. The files stay.\n",
+			_, err = fmt.Fprintf(a.stdout, "\nThe map is at http://%[1]s/ until you press Ctrl-C. The files stay.\nThe bulletin is at http://%[1]s/%[2]s\n",
 				listener.Addr(), d.BulletinAddress())
 		}
 		return err

@@ -33,6 +33,15 @@ func TestDemoFeedsAlertmanagerAndGrafana(t *testing.T) {
 			}
 		}
 	})
+	t.Run("the bulletin that it names compares with the one before", func(t *testing.T) {
+		path := filepath.Join(dir, "data", "bulletins", "2025", "bulletin_20250831_en.pdf")
+		text := strings.Join(strings.Fields(testenv.Run(t, "pdftotext", path, "-")), " ")
+		for _, want := range []string{"SIMULATED", "Ragusa", "ha of cropland", "lowest of 6 years", "Since the bulletin of 20 August 2025"} {
+			if !strings.Contains(text, want) || !strings.Contains(stdout.String(), path) {
+				t.Errorf("no %q in %s, or no path in:\n%s", want, text, &stdout)
+			}
+		}
+	})
 	t.Run("one drought alert fires and clears, and another goes on", func(t *testing.T) { wantAlertsFiredAndCleared(t, manager) })
 	t.Run("the overview lists the alerts that Alertmanager holds", func(t *testing.T) { wantSameAlerts(t, db, manager) })
 	t.Run("the area by class is that of the lattice", func(t *testing.T) { wantLatticeShares(t, db) })

@@ -19,7 +19,7 @@ var (
 	panel, white     = hex(0xf2f5f8), hex(0xffffff)
 
 	worseInk, betterInk = hex(0xb2182b), hex(0x17669e)
-	waterColour         = hex(0xe1edf6)
+	waterColour         = hex(0xd2e4f2)
 	outsideColour       = hex(0xe3dfd6)
 	rangeColour         = hex(0xcfdce8)
 

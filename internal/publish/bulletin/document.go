@@ -128,7 +128,7 @@ func (w writer) names(regions []region) string {
 // counted names what the weight counts, as in "hectares of cropland".
 func (w writer) counted() string {
 	if w.weight.Unit == place.People {
-		return w.Say(people) + w.weightLabel("people", "population")
+		return w.Say(people) + w.weightLabel()
 	}
 	return w.Say(hectares) + w.ofLand()
 }
@@ -141,11 +141,9 @@ func (w writer) ofLand() string {
 }
 
 // weightLabel gives the settings' name for the weight in brackets, unless it says nothing more than the unit.
-func (w writer) weightLabel(plain ...string) string {
-	for _, name := range plain {
-		if name == w.weight.Name {
-			return ""
-		}
+func (w writer) weightLabel() string {
+	if w.weight.Name == w.weight.Unit || w.weight.Name == "population" {
+		return ""
 	}
 	return " (" + strings.ReplaceAll(w.weight.Name, "_", " ") + ")"
 }

@@ -40,10 +40,10 @@ func (doc *document) layOut(typesetter *canvas.Typesetter, rows int) *sheets {
 	}
 	s.maps(doc.Maps)
 	s.section(doc.Remarks, bodyText, false)
+	s.table(doc.Table, rows, doc.Language)
 	if len(s.pages) == 1 {
 		s.newPage()
 	}
-	s.table(doc.Table, rows, doc.Language)
 	s.courses(doc.Courses)
 	s.section(doc.Trust, smallText, true)
 	s.section(doc.Reading, smallText, false)

@@ -10,7 +10,9 @@ import (
 )
 
 const (
-	cellPadMM, rowPadMM = 0.9, 0.6
+	cellPadMM, rowPadMM = 1.0, 0.6
+	groupGapMM          = 1.2
+	mostNameMM          = 46.0
 	mostNameLines       = 3
 	// The bars take what the names do not need.
 	leastBarMM, mostBarMM = 13.0, 36.0
@@ -30,7 +32,15 @@ func (s *sheets) table(t table, rows int, l language.Language) {
 		s.row(edges, t.Columns, headText)
 		s.rule(s.y, 0.3, accent)
 	}
-	s.heading(t.Title, 34)
+	// A short table is kept whole.
+	const shortRows, headAndNotesMM = 12, 27
+	keptMM := float64(headAndNotesMM)
+	for _, cells := range t.Rows[:rows] {
+		if rows <= shortRows {
+			keptMM += s.rowHeight(edges, cells, cellText)
+		}
+	}
+	s.heading(t.Title, max(keptMM, 36))
 	if t.Intro != "" {
 		s.paragraph(t.Intro, noteText, false)
 	}
@@ -73,6 +83,14 @@ func (s *sheets) columnEdges(t table, rows int) (edges []float64) {
 		measure(cells, cellText)
 		barColumn = max(barColumn, slices.IndexFunc(cells, func(c cell) bool { return c.Bar != nil }))
 	}
+	column := 0
+	for _, group := range t.Groups {
+		if group.Text != "" {
+			widths[column] += groupGapMM
+		}
+		column += group.Span + 1
+	}
+	widths[nameColumn] = min(widths[nameColumn], mostNameMM)
 	spare := widthMM
 	for _, width := range widths {
 		spare -= width

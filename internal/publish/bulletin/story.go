@@ -65,7 +65,7 @@ func (w writer) covered(least level) string {
 	case !w.wholeIsWeighted:
 		return w.Say(ofAreaAssessed, w.Percent(w.whole.share(least)))
 	case w.weight.Unit == place.People:
-		return w.Say(landOfPeople, amount) + w.weightLabel("people", "population")
+		return w.Say(landOfPeople, amount) + w.weightLabel()
 	}
 	return w.Say(someHectares, amount) + w.ofLand()
 }
@@ -148,8 +148,11 @@ func (w writer) extent() []string {
 }
 
 func (w writer) whereDry() []string {
-	if dry := w.regionsInDrought(); len(dry) > 0 {
+	switch dry := w.regionsInDrought(); {
+	case len(dry) > 1:
 		return []string{w.Say(dryRegions, len(dry), w.names(dry))}
+	case len(dry) == 1:
+		return nil // worst names it
 	}
 	partly := w.where(func(r region) bool { return w.hasRegions && r.Shares.from(d1) >= localShare })
 	if len(partly) > 0 {
@@ -165,8 +168,11 @@ func (w writer) worst() []string {
 		return nil
 	}
 	r, text := dry[0], w.Say(wholeInDrought)
-	if w.hasRegions {
+	switch {
+	case len(dry) > 1:
 		text = w.Say(worstRegion, nameOf(r), r.Level.code())
+	case w.hasRegions:
+		text = w.Say(onlyRegion, nameOf(r), r.Level.code())
 	}
 	switch {
 	case !r.sinceOrEarlier:

@@ -35,8 +35,11 @@ func (w writer) coverage() (sentences []string) {
 	if w.baseline == nil || area.total() == 0 {
 		return sentences
 	}
-	sentences = append(sentences, w.Say(landAssessed,
-		w.Percent(area.assessed()/area.total()), w.Percent(area.dormant/area.total()), w.Percent(area.unseen/area.total())))
+	if total := area.total(); area.assessed() == total {
+		sentences = append(sentences, w.Say(allAssessed))
+	} else {
+		sentences = append(sentences, w.Say(landAssessed, w.Percent(area.assessed()/total), w.Percent(area.dormant/total), w.Percent(area.unseen/total)))
+	}
 	if !w.hasRegions {
 		return sentences
 	}

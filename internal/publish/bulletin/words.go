@@ -134,8 +134,8 @@ var (
 		"Drought (D1 or worse) covers {1}, which is {2} of the total assessed.",
 		"La sécheresse (D1 ou pire) couvre {1}, soit {2} du total évalué.",
 		"A seca (D1 ou pior) cobre {1}, ou seja, {2} do total avaliado."}
-	dryRegions = phrase{
-		"{1} {1|region is|regions are} in drought: {2}.", "{1} {1|région est|régions sont} en sécheresse : {2}.", "{1} {1|região está|regiões estão} em seca: {2}."}
+	dryRegions       = phrase{"{1} regions are in drought: {2}.", "{1} régions sont en sécheresse : {2}.", "{1} regiões estão em seca: {2}."}
+	onlyRegion       = phrase{"One region is in drought: {1} ({2}).", "Une région est en sécheresse : {1} ({2}).", "Uma região está em seca: {1} ({2})."}
 	partlyDryRegions = phrase{
 		"No region assessed is mostly in drought. Partly in drought: {1}.",
 		"Aucune région évaluée n'est majoritairement en sécheresse. Partiellement en sécheresse : {1}.",

@@ -104,7 +104,8 @@ var (
 
 // The charts.
 var (
-	coursesTitle      = phrase{"The first regions against earlier years", "Les premières régions face aux années antérieures", "As primeiras regiões face aos anos anteriores"}
+	coursesTitle = phrase{
+		"The worst regions against earlier years", "Les régions les plus touchées face aux années antérieures", "As regiões mais afetadas face aos anos anteriores"}
 	plainCoursesTitle = phrase{"The course of the last months", "L'évolution des derniers mois", "A evolução dos últimos meses"}
 	coursesIntro      = phrase{
 		"ET in mm a day, as the mean of the four weeks up to each date.",

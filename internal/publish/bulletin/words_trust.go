@@ -7,6 +7,8 @@ var (
 		"No regions are defined, so every figure is for all the land on the map.",
 		"Aucune région n'est définie : tous les chiffres portent sur l'ensemble des terres de la carte.",
 		"Não há regiões definidas, pelo que todos os valores se referem ao conjunto das terras do mapa."}
+	allAssessed = phrase{
+		"Coverage of the mapped area is complete.", "La couverture de la zone cartographiée est complète.", "A cobertura da área cartografada é completa."}
 	landAssessed = phrase{
 		"Of the land, {1} was assessed, {2} is out of season, and {3} was seen too little.",
 		"Part des terres évaluée : {1} ; hors saison : {2} ; trop peu observée : {3}.",
@@ -19,7 +21,7 @@ var (
 			"nestas semanas, e não {1|tem|têm} classe: {2}."}
 	unknownMeans = phrase{
 		"{1} {1|region is|regions are} marked unknown, and may or may not be in drought.",
-		"L'état de {1} {1|région|régions} est inconnu : une sécheresse n'y est pas exclue.",
+		"Pour {1} {1|région|régions}, l'état est inconnu : une sécheresse n'y est pas exclue.",
 		"O estado de {1} {1|região|regiões} é desconhecido: não se exclui que haja seca."}
 	uncountedRegions = phrase{
 		"The totals are by area, since the count of {1} is lacking for {2} {2|region|regions}, ranked after those counted: {3}.",

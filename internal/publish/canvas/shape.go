@@ -4,10 +4,12 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 	"sync"
 	"unicode"
+	"unicode/utf8"
 
 	"codeberg.org/go-fonts/dejavu/dejavusans"
 	"codeberg.org/go-fonts/liberation/liberationsansbold"
@@ -136,35 +138,42 @@ func (t *Typesetter) shape(text string, available faces) (runs []run) {
 	if backwards {
 		whole.Direction = di.DirectionRTL
 	}
-	for _, input := range t.segmenter.Split(whole, available) {
-		part, rightToLeft := string(letters[input.RunStart:input.RunEnd]), input.Direction == di.DirectionRTL
-		if simple, ok := simpleRun(part, available[0]); ok && !rightToLeft {
-			runs = append(runs, simple)
-			continue
+	var against []run // the stretch in hand that goes against the line, turned round
+	for inputs := slices.Clone(t.segmenter.Split(whole, available)); len(inputs) > 0; {
+		input := inputs[0]
+		// A number that follows Arabic is read with it, although its digits run from left to right.
+		number := 0
+		if !backwards && len(against) > 0 && input.Direction != di.DirectionRTL {
+			number = utf8.RuneCountInString(leadingNumber.FindString(string(letters[input.RunStart:input.RunEnd])))
 		}
-		shaped := t.shaper.Shape(input)
-		runs = append(runs, run{text: part, widthEm: toEm(shaped.Advance), shaped: &shaped, rightToLeft: rightToLeft})
+		if number > 0 && input.RunStart+number < input.RunEnd {
+			input.RunEnd = input.RunStart + number
+			inputs[0].RunStart = input.RunEnd
+		} else {
+			inputs = inputs[1:]
+		}
+		if r := t.shapeRun(input, available[0]); number > 0 || r.rightToLeft != backwards {
+			against = slices.Insert(against, 0, r)
+		} else {
+			runs, against = append(append(runs, against...), r), nil
+		}
 	}
-	// Each stretch that goes against the line is turned round. A number inside Arabic belongs to its stretch.
-	for first := 0; first < len(runs); first++ {
-		if runs[first].rightToLeft == backwards {
-			continue
-		}
-		last := first
-		for i := first + 1; i < len(runs); i++ {
-			if runs[i].rightToLeft != backwards {
-				last = i
-			} else if backwards || strings.ContainsFunc(runs[i].text, unicode.IsLetter) {
-				break
-			}
-		}
-		slices.Reverse(runs[first : last+1])
-		first = last
-	}
+	runs = append(runs, against...)
 	if backwards {
 		slices.Reverse(runs)
 	}
 	return runs
+}
+
+var leadingNumber = regexp.MustCompile(`^\p{Nd}+([.,:/]\p{Nd}+)*`)
+
+func (t *Typesetter) shapeRun(input shaping.Input, main *font.Face) run {
+	text, rightToLeft := string(input.Text[input.RunStart:input.RunEnd]), input.Direction == di.DirectionRTL
+	if simple, ok := simpleRun(text, main); ok && !rightToLeft {
+		return simple
+	}
+	shaped := t.shaper.Shape(input)
+	return run{text: text, widthEm: toEm(shaped.Advance), shaped: &shaped, rightToLeft: rightToLeft}
 }
 
 // Lacking lists, once each, the letters of a text that no font has.
