@@ -50,14 +50,14 @@ const centreColour = `((map, copy) => (copy.drawImage(map, -(map.width >> 1), -(
 func TestChromiumDrivesTheDemo(t *testing.T) {
 	testenv.Tool(t, "chromium")
 	dir, downloads := t.TempDir(), t.TempDir()
-	address := runUntilTestEnds(t, `(http://\S+/)`, "demo", "--dir", dir, "--listen", "127.0.0.1:0")
+	address := runUntilTestEnds(t, `map is at (http://\S+/)`, "demo", "--dir", dir, "--listen", "127.0.0.1:0")
 	v := browser.New(t, "en")
 
 	// The first sight: the drought, marked as simulated, with the regions in order.
 	v.Do(chromedp.EmulateViewport(1440, 900), chromedp.Navigate(address+"?map=37.3,14.4,8"))
 	v.Await(`$("button.rank") && $(".chip") && $(".slots .on_time") && !$("#simulated").hidden && $("#legend").innerText.includes("D4")`)
 	v.Await(`/drought.*of.9.regions/.test($("h1").innerText) && ` + centreColour + `.endsWith(",255")`)
-	v.Await(`[...document.querySelectorAll("button.rank b")].map((b) => Number(b.innerText.replace("−", "-"))).every((esi, i, all) => !i || esi >= all[i - 1])`)
+	v.Await(`$$("button.rank b").map((b) => Number(b.innerText.replace("−", "-"))).every((esi, i, all) => !i || esi >= all[i - 1])`)
 
 	// Another variable, and by keyboard the day before.
 	droughtColour, lastDay := v.Text(centreColour), v.Text(`$("#date").value`)
@@ -68,7 +68,7 @@ func TestChromiumDrivesTheDemo(t *testing.T) {
 
 	// A click on the middle of the map, its charts, and their days as a file.
 	v.Do(chromedp.Click("#map"))
-	v.Await(`param("cell") == "37.3,14.4" && document.querySelectorAll(".chart svg").length == 4 && $(".charts").innerText.includes("Tmax")`)
+	v.Await(`param("cell") == "37.3,14.4" && $$(".chart svg").length == 4 && $(".charts").innerText.includes("Tmax")`)
 	_, err := chromedp.CallBrowser(v.Ctx, devtools.SetDownloadBehavior, devtools.SetDownloadBehaviorParams{Behavior: "allow", DownloadPath: downloads})
 	if err != nil {
 		t.Fatal(err)
@@ -96,7 +96,18 @@ func TestChromiumDrivesTheDemo(t *testing.T) {
 	v.Do(chromedp.Focus("#map"), chromedp.KeyEvent("+"), chromedp.KeyEvent(kb.ArrowRight))
 	v.Await(`param("map") == "37.300,14.620,9.00"`) // 80 pixels are 0.22 degrees there
 	v.Do(chromedp.Focus("button.rank"), chromedp.KeyEvent(kb.Enter))
-	v.Await(`param("region") == $("button.rank .name").title && $(".charts")?.innerText.includes("Area in drought") && document.activeElement.matches(".rank")`)
+	v.Await(`param("region") == $("button.rank .name").title && $(".charts")?.innerText.includes("Share in drought") && document.activeElement.matches(".rank")`)
+
+	// That region against its earlier years, in French and on a phone, and the bulletin in French.
+	v.Do(chromedp.EmulateViewport(375, 740), chromedp.Navigate(address+"?lang=fr&region=Ragusa&panel=years"))
+	v.Await(`$(".standing")?.innerText == "La valeur la plus basse sur 6 ans" && $$(".chart svg").length == 4 && $("#amounts").innerText.includes("hectares")`)
+	v.Await(`$(".chip").title.includes("de la surface") && $("#bulletins button") && document.documentElement.scrollWidth <= innerWidth`)
+	v.Do(chromedp.Click("#bulletins button"))
+	v.Await(`$$("#bulletins li").length == 2`)
+	v.Await(`$("#bulletins a").innerText == "31 août 2025" && $$("#bulletins a")[1].href.endsWith("_fr.pdf") && $("#credit").innerText.includes("simulées")`)
+	headline := v.Text(`$("#bulletins p").textContent`)
+	v.Do(chromedp.Click("#bulletins a"))
+	v.Await(fmt.Sprintf(`document.documentElement?.lang == "fr" && !$("#map") && document.body?.textContent.includes(%q)`, headline))
 
 	// The first year, on a phone: no baseline, and no images left.
 	v.Do(chromedp.EmulateViewport(360, 740), chromedp.Navigate(address+"?date=1999-01-01&variable=esi_4w&cell=37.3,14.4"))

@@ -116,7 +116,7 @@ func TestPageInChromium(t *testing.T) {
 		choose("people")
 		says(v, "#amounts", "Severe drought 120,000 >99%", "Abnormally dry 400 <1%")
 		v.Do(chromedp.Click("button.rank"))
-		says(v, "#detail", "weighted by: population", "D2 or worse >99%")
+		says(v, "#detail", "weighted by population", "D2 or worse >99%")
 		v.Await(fmt.Sprintf(`param("weight") == "people" && $("#amounts h2").textContent == %q && `+fitsTheScreen, regionName))
 		choose("-")
 		says(v, "#detail", "D2 or worse 67%")
@@ -128,6 +128,12 @@ func TestPageInChromium(t *testing.T) {
 		says(v, "#credit", "Contains modified LSA SAF products, copyright 2024 EUMETSAT", "Natural Earth")
 		says(v, "#credits", "Copernicus Climate Change Service", "Climate Hazards Center")
 		v.Await(`!/ECMWF|WorldCover/.test($("#credits").innerText)`)
+	})
+
+	run("a daemon that is fetching its first day says so, and asks for no files", 375, func(v browser.Tab) {
+		v.Do(chromedp.Navigate(serve(v.T, troubled(*emptyDaemon(v, -6.1, 39.95, -4.95, 41.1))) + "?lang=fr"))
+		says(v, "#notices", "Jours déjà reçus : 40 sur 1 900. L’ESI est attendu vers 14:05 UTC le 1er juil. 2024.")
+		v.Await(`$("#welcome").innerText.includes("télécharge les fichiers") && !$("#welcome").innerText.includes("[fetch]")`)
 	})
 
 	run("what the server says is translated, and no English is left", 1440, func(v browser.Tab) {

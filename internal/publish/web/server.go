@@ -1,4 +1,12 @@
 // Package web serves the map, its tiles, the read-only JSON API, health and metrics.
+//
+// openapi.json describes the API, and a test holds the two together. The page, in page/, is plain JavaScript modules
+// with no build step and nobody else's code; the content security policy lets it load only what this server has.
+// main.js keeps its parts in step with the address and the status. Its English is in the code, and is the key
+// to the other languages in page/lang: add a text there under "page", or under "server" if it comes in an answer.
+//
+// The constants below bound what visitors can cost the pipeline. Past maxConnections the one idle longest is closed,
+// and past maxInFlight or answerWithin the answer is 503.
 package web
 
 import (

@@ -5,11 +5,13 @@ import { byId, html, show } from "./dom.js";
 import { longDate } from "./format.js";
 import { LANGUAGES, language, t } from "./language.js";
 
-const LISTED = 2;
+const LISTED = 1;
+const FRESH_MS = 300e3; // years of them are too much to ask for at every look at the status
 const node = byId("bulletins");
 const header = () => html("header", {}, html("h2", {}, t("Bulletins")));
 const load = newestOnly((error) => show(node, header(), html("p", { class: "quiet" }, t("The bulletins cannot be listed: {cause}.", { cause: error.message }))));
 let expanded = false;
+let listedAt = -Infinity;
 
 // A centre may not issue the reader's language. Then another is offered, and named.
 function entry({ date, headline, html: pages, pdf }) {
@@ -34,4 +36,10 @@ function list(bulletins) {
   ]);
 }
 
-export const showBulletins = () => load(async (signal) => list((await get("bulletins", {}, signal)).bulletins));
+export function showBulletins() {
+  if (performance.now() - listedAt < FRESH_MS) return;
+  load(async (signal) => {
+    list((await get("bulletins", {}, signal)).bulletins);
+    listedAt = performance.now();
+  });
+}

@@ -87,7 +87,7 @@ async function addRank(state, panel, signal) {
 }
 
 function kindInWords({ view: { place }, weight }, centre) {
-  if (place.kind === "region") return weight ? t("Mean of the region, weighted by: {weight}", { weight: weightTitle(weight).toLowerCase() }) : t("Mean of the region");
+  if (place.kind === "region") return weight ? t("Mean of the region, weighted by {weight}", { weight: weightTitle(weight).toLowerCase() }) : t("Mean of the region");
   return place.kind === "site" ? t("Site at {position}", { position: position(centre) }) : t("Cell");
 }
 

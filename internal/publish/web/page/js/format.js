@@ -1,6 +1,6 @@
 // Spells numbers, dates and places in the reader's language. Dates are YYYY-MM-DD, and always in UTC.
 
-import { locale, t } from "./language.js";
+import { language, locale, t } from "./language.js";
 
 const DAY_MS = 86400e3;
 
@@ -11,13 +11,10 @@ export const addDays = (date, days) => dateOf(dayNumber(date) + days);
 // The months are always in words, as 05/06 is another day to another reader.
 const [SHORT_MONTH, MONTH] = ["short", "long"].map((month) => new Intl.DateTimeFormat(locale, { month, timeZone: "UTC" }));
 export const shortMonth = (date) => SHORT_MONTH.format(Date.parse(date.slice(0, 7)));
-export const dayAndMonth = (date) => `${Number(date.slice(8, 10))} ${shortMonth(date)}`;
+const dayOfMonth = (date) => (language === "fr" && date.endsWith("-01") ? "1er" : Number(date.slice(8, 10)));
+export const dayAndMonth = (date) => `${dayOfMonth(date)} ${shortMonth(date)}`;
 export const shortDate = (date) => `${dayAndMonth(date)} ${date.slice(0, 4)}`;
-
-export function longDate(date) {
-  const parts = { day: Number(date.slice(8, 10)), month: MONTH.format(Date.parse(date)), year: date.slice(0, 4) };
-  return parts.day === 1 ? t("1 {month} {year}", parts) : t("{day} {month} {year}", parts);
-}
+export const longDate = (date) => t("{day} {month} {year}", { day: dayOfMonth(date), month: MONTH.format(Date.parse(date)), year: date.slice(0, 4) });
 
 export function clock(hour) {
   const minutes = Math.round(hour * 60);

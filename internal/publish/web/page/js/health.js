@@ -63,6 +63,8 @@ export function showHealth(status) {
   notify("fetch", status.fetch && fetching(status.fetch, !status.esi.missing));
   notify("outbox", status.outbox.error && t("InfluxDB is not being written: {cause}", { cause: status.outbox.error }));
   byId("welcome").hidden = Boolean(last);
+  byId("welcome-drop").hidden = Boolean(status.fetch);
+  byId("welcome-fetch").hidden = !status.fetch;
   byId("welcome-state").textContent = waitingFor(status);
 }
 

@@ -2,7 +2,7 @@
 
 import { classColours } from "./classes.js";
 import { html, show } from "./dom.js";
-import { dateOf, dayAndMonth, dayNumber, fixed, known, multiples, percent, shortMonth, signed } from "./format.js";
+import { dateOf, dayAndMonth, dayNumber, fixed, known, multiples, percent, shortDate, shortMonth, signed } from "./format.js";
 import { t } from "./language.js";
 import { Plot, absent, figure, reading } from "./plot.js";
 import { told } from "./told.js";
@@ -22,18 +22,20 @@ function timeTicks([first, last], width) {
 
 export const extent = (values, low, high) => values.filter(known).reduce(([a, b], v) => [Math.min(a, v), Math.max(b, v)], [low, high]);
 
-// The readings are those of the map's day, or of the day under the pointer; a click takes the map there.
+// The readings are those of the map's day, or of the day under the pointer, whose date then stands in for the units; a click takes the map there.
 export function timeChart({ days, date, width, chooseDate }, { title, units, range, hasRightAxis, draw, read }) {
   const span = [days[0].x - 0.5, days.at(-1).x + 0.5];
   const plot = new Plot(t("{title} through time", { title }), width, span, timeTicks(span, width), range, hasRightAxis);
   draw(plot);
   const [readout, current] = [html("p", { class: "readout" }), days.find((day) => day.date === date)];
+  const whole = figure(title, units, readout, plot.node);
   if (current) plot.upright(current.x, "cursor");
   let guide;
   const point = (day) => {
     guide?.remove();
     guide = day && plot.upright(day.x, "guide");
-    show(readout, day && html("b", {}, dayAndMonth(day.date)), read(day ?? current ?? {}));
+    show(whole.querySelector("h3 span"), day ? html("b", {}, shortDate(day.date)) : units);
+    show(readout, read(day ?? current ?? {}));
   };
   const dayAt = (event) => {
     const x = event.clientX - plot.node.getBoundingClientRect().left;
@@ -43,7 +45,7 @@ export function timeChart({ days, date, width, chooseDate }, { title, units, ran
   plot.node.onpointerleave = () => point(null);
   plot.node.onclick = (event) => chooseDate(dayAt(event).date);
   point(null);
-  return figure(title, units, readout, plot.node);
+  return whole;
 }
 
 const column = (days, name) => days.map((day) => [day.x, day[name]]);

@@ -3,6 +3,7 @@
 import { showAlerts } from "./alerts.js";
 import { get, newestOnly } from "./api.js";
 import { showArrivals } from "./arrivals.js";
+import { showBulletins } from "./bulletins.js";
 import { showCredits } from "./credits.js";
 import { showDetail } from "./detail.js";
 import { byId } from "./dom.js";
@@ -112,6 +113,7 @@ async function poll() {
     showHealth(status);
     showAlerts(status.alerts.active, choose);
     showArrivals(status);
+    showBulletins();
     const now = [status.days, status.last_day, status.work.settle.count].join();
     if (now !== edition) {
       await loadArchive();

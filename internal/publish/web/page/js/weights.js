@@ -7,6 +7,7 @@ import { t, tn } from "./language.js";
 
 const BY_AREA = "-"; // which no weight can be named
 const NAMES = new Map([["cropland", t("Cropland")], ["rangeland", t("Rangeland")], ["people", t("Population")], ["population", t("Population")]]);
+const CLASS_KEYS = ["amount_none", "amount_d0", "amount_d1", "amount_d2", "amount_d3", "amount_d4"];
 const UNITS = { hectares: t("hectares"), people: t("people") };
 
 export const weightTitle = ({ name }) => NAMES.get(name) ?? sentence(name.replaceAll("_", " "));
@@ -47,11 +48,12 @@ export function showAmounts(weight, regions, chosen, colours) {
   // A region that is too little seen has no classes, so all of it that is in season is unknown.
   const unseen = sum((v) => (known(v.amount_none) ? v.amount_unseen : v.amount_total - (v.amount_dormant ?? 0)));
   const dormant = sum((v) => v.amount_dormant);
+  const caption = weightTitle(weight) === t("Population") ? t("Population") : `${weightTitle(weight)}, ${UNITS[weight.unit]}`;
   const left = wanted.length - counted.length;
   show(byId("amounts"),
-    html("header", {}, html("h2", {}, html("bdi", {}, chosen?.name ?? t("Sum of the regions"))), html("span", { class: "quiet" }, `${weightTitle(weight)}, ${UNITS[weight.unit]}`)),
+    html("header", {}, html("h2", {}, html("bdi", {}, chosen?.name ?? t("Sum of the regions"))), html("span", { class: "quiet" }, caption)),
     total > 0 && html("table", {}, html("tbody", {},
-      counted.some(({ values }) => known(values.amount_none)) && [
+      CLASS_KEYS.some((key) => sum((v) => v[key]) > 0) && [
         [4, 3, 2, 1, 0].map((level) => row(level, CLASSES[level], sum((v) => v[`amount_d${level}`]))),
         row(-1, t("No drought"), sum((v) => v.amount_none)),
       ],

@@ -39,12 +39,12 @@ function standing(day, leastYears) {
   return tn(day.earlier_years, "only {n} earlier year; a rank needs {least}", "only {n} earlier years; a rank needs {least}", { least: leastYears });
 }
 
+const isDrawn = (day) => known(day.value) || known(day.median);
+
 function yearChart(setting, course, variable, leastYears) {
   const { title, colour, units, spell } = { title: variable.name, colour: INK, units: told(variable.legend.caption), spell: fixed, ...USUAL.get(variable.name) };
-  const all = course.days.map((d) => ({ ...d, x: dayNumber(d.date) }));
-  const drawn = (d) => known(d.value) || known(d.median);
-  if (!all.some(drawn)) return absent(title, t("No value here in these days."));
-  const days = all.slice(all.findIndex(drawn), all.findLastIndex(drawn) + 1);
+  const days = course.days.map((d) => ({ ...d, x: dayNumber(d.date) }));
+  if (!days.some(isDrawn)) return absent(title, t("No value here in these days."));
   const values = days.flatMap((d) => [d.value, d.lowest, d.highest]);
   const decimals = Math.min(variable.decimals, 2);
   const rank = html("p", { class: "standing" });
@@ -65,8 +65,14 @@ function yearChart(setting, course, variable, leastYears) {
   return chart;
 }
 
-export const yearCharts = (setting, day, answer) =>
-  answer.courses.map((course) => yearChart(setting, course, day.variables.find((v) => v.name === course.variable.name), answer.min_years));
+// The charts share their days: those from the first to the last on which any has something to draw.
+export function yearCharts(setting, day, { courses, min_years: leastYears }) {
+  const used = courses[0].days.map((_, i) => courses.some((course) => isDrawn(course.days[i])));
+  return courses.map((course) => {
+    const days = course.days.slice(used.indexOf(true), used.lastIndexOf(true) + 1);
+    return yearChart(setting, { ...course, days }, day.variables.find((v) => v.name === course.variable.name), leastYears);
+  });
+}
 
 export const yearsKey = () => html("p", { class: "quiet key" }, t("Grey: lowest to highest of the earlier years on the same calendar day."));
 
