@@ -31,10 +31,10 @@ func TestTheStoryIsToldByRule(t *testing.T) {
 				"One region is in drought: Dry (D4). Drought there began on 5 August 2025.",
 				"is the lowest of 4 years. Its rain from 1 to 31 August 2025 was 50% of normal.",
 				"Since 20 August 2025, conditions have eased in 1 region: Wet.", "Too little was seen to assess 1 region: Cloudy.",
-				"1 Dry D4 steady 5 Aug 0 0 0 50 0 50 31 50% 62 50% 2 Mild D0 steady", "3 Wet None ▼ better 100 0 0 0 0 0 62 100% 140 113% "+
+				"1 Dry D4 steady 5 Aug 0 0 0 50 0 50 31 50% 62 50% 2 Mild D0 steady", "3 Wet Not dry ▼ better 100 0 0 0 0 0 62 100% 140 113% "+
 					"Cloudy Unknown: 0% seen 62 100% – – Desert Out of season",
 				"3.5 mm a day: the 2nd lowest of 4 years", "4.5 mm a day: the 2nd highest of 4 years",
-				"60% was assessed, 20% is out of season, and 20% was seen too little", "The baseline has 3 years, from 2022 to 2024. That is short",
+				"by area: 60% assessed, 20% out of season, 20% seen too little", "The baseline has 3 years, from 2022 to 2024. That is short",
 				"rain was normal or above, in 1 region: Mild.", "is provisional", "copyright 2025 EUMETSAT", "CHIRPS version 3")
 			wantNone(t, text, "SIMULATED", "ERA5", "NaN")
 		}

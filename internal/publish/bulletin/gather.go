@@ -23,6 +23,8 @@ const (
 	courseDays     = 122
 	meanDays       = 28 // as long as the index that gives the class
 	recentRainDays = 60
+	// oldestComparedDays is the age beyond which the last bulletin is of another season, and shows no trend.
+	oldestComparedDays = 92
 	// mostCourses is how many of the worst regions get a chart.
 	mostCourses = 6
 )
@@ -178,14 +180,15 @@ func (f *facts) readHistory(ctx context.Context, h *history, starts []course.Sea
 	return nil
 }
 
-// compare measures change from what the last bulletin said, and only for want of one from the archive.
+// compare measures change from what the last bulletin said. For want of a recent one that gave classes, it takes the archive.
 func (d *Desk) compare(f *facts, h *history) error {
 	before, err := ShelfOf(h.book.Archive).saidBefore(f.date)
 	if err != nil {
 		d.log.Warn("the last bulletin cannot be read, so change is measured from the archive", "error", err)
 	}
-	f.beforeWasIssued = before != nil
-	if before == nil {
+	isClass := func(code byte) bool { return level(code) < levels }
+	f.beforeWasIssued = before != nil && f.date-before.Date <= oldestComparedDays && slices.ContainsFunc(before.Classes, isClass)
+	if !f.beforeWasIssued {
 		before, err = h.wouldHaveSaid(f.first - 1)
 		if before == nil {
 			return err

@@ -76,8 +76,11 @@ func (w writer) changeMap() figure {
 	const steady, resting, uncompared = 2, 5, 6
 	keys = append(keys, key{Colour: dormantColour, Label: w.Say(outOfSeasonLabel)}, key{Colour: unseenColour, Label: w.Say(uncomparedLabel)})
 	heading := w.Say(changeMapTitle, w.before)
-	if w.before == 0 {
+	switch {
+	case w.before == 0:
 		heading = w.Say(noChangeMapTitle)
+	case w.beforeWasIssued:
+		heading = w.Say(changeFromBulletin, w.before)
 	}
 	f := w.mapOf(heading, keys, len(changeNames), func(cell int) int {
 		now := w.chart.classes[cell]
@@ -89,10 +92,7 @@ func (w writer) changeMap() figure {
 		}
 		return steady - min(max(int(now)-int(w.chart.before[cell]), -2), 2)
 	})
-	switch {
-	case w.beforeWasIssued:
-		f.Caption += " " + w.Say(changeFromBulletin)
-	case w.before != 0:
+	if w.before != 0 && !w.beforeWasIssued {
 		f.Caption += " " + w.Say(changeFromArchive)
 	}
 	return f

@@ -9,15 +9,9 @@ import (
 
 const mostPages = 4
 
-// pdf cuts the table down to what four pages hold. It also gives the letters that it could not draw.
+// pdf also gives the letters that it could not draw.
 func (doc *document) pdf(typesetter *canvas.Typesetter) (file []byte, lacking []rune, err error) {
-	rows := len(doc.Table.Rows)
-	s := doc.layOut(typesetter, rows)
-	if len(s.pages) > mostPages {
-		const moreThanFit = 200
-		tooMany := sort.Search(min(rows, moreThanFit), func(rows int) bool { return len(doc.layOut(typesetter, rows).pages) > mostPages })
-		s = doc.layOut(typesetter, max(tooMany-1, 0))
-	}
+	s := doc.fit(typesetter)
 	out := canvas.NewPDF(typesetter, canvas.About{Title: doc.Name(), Author: doc.Centre, Language: doc.Language.String(), Made: doc.made})
 	for i, page := range s.pages {
 		out.AddPage()
@@ -30,8 +24,23 @@ func (doc *document) pdf(typesetter *canvas.Typesetter) (file []byte, lacking []
 	return file, s.lacking, err
 }
 
-func (doc *document) layOut(typesetter *canvas.Typesetter, rows int) *sheets {
-	s := &sheets{Typesetter: typesetter}
+// fit makes the figures a little smaller if that saves a page, and cuts the table down to what four pages hold.
+func (doc *document) fit(typesetter *canvas.Typesetter) *sheets {
+	const smaller, moreThanFit = 0.85, 200
+	rows := min(len(doc.Table.Rows), moreThanFit)
+	roomy, tight := doc.layOut(typesetter, rows, 1), doc.layOut(typesetter, rows, smaller)
+	switch {
+	case len(roomy.pages) <= min(len(tight.pages), mostPages):
+		return roomy
+	case len(tight.pages) <= mostPages:
+		return tight
+	}
+	tooMany := sort.Search(rows, func(rows int) bool { return len(doc.layOut(typesetter, rows, 1).pages) > mostPages })
+	return doc.layOut(typesetter, max(tooMany-1, 0), 1)
+}
+
+func (doc *document) layOut(typesetter *canvas.Typesetter, rows int, figureScale float64) *sheets {
+	s := &sheets{Typesetter: typesetter, figureScale: figureScale}
 	s.newPage()
 	s.masthead(doc)
 	s.headline(doc)
@@ -46,11 +55,17 @@ func (doc *document) layOut(typesetter *canvas.Typesetter, rows int) *sheets {
 	}
 	s.courses(doc.Courses)
 	s.section(doc.Trust, smallText, true)
-	s.section(doc.Reading, smallText, false)
 	credits := strings.Join(doc.Credits, " ")
 	if len(s.lacking) > 0 {
 		credits += " " + doc.Language.Say(boxesNote)
 	}
+	// The credits never have a page to themselves.
+	endMM := headingMM + s.height(credits, noteText) + 2
+	for _, paragraph := range doc.Reading.Paragraphs {
+		endMM += s.height(paragraph, smallText)
+	}
+	s.need(endMM)
+	s.section(doc.Reading, smallText, false)
 	s.y += 2
 	s.paragraph(credits, noteText, false)
 	return s
@@ -129,7 +144,7 @@ func (s *sheets) maps(maps []figure) {
 	beneath := 3 + float64(keyRows)*keyMM + float64(captionLines)*leading(noteText)
 	s.y += 2.5
 	s.need(titleMM + leastMM + beneath)
-	height := min(width/maps[0].aspect, bottomMM-s.y-titleMM-beneath)
+	height := min(s.figureScale*width/maps[0].aspect, bottomMM-s.y-titleMM-beneath)
 	for i, m := range maps {
 		box := canvas.Box{X: leftMM + float64(i)*(width+gapMM), Y: s.y, Width: width}
 		s.text(box, m.Title, captionText, 1)
@@ -171,7 +186,7 @@ func (s *sheets) courses(c courses) {
 	}
 	const across, gapMM = 3, 5.0
 	width := (widthMM+gapMM)/across - gapMM
-	plotMM, title := width/c.Charts[0].aspect, canvas.TextStyle{SizePt: 8.5, Bold: true, Colour: ink}
+	plotMM, title := s.figureScale*width/c.Charts[0].aspect, canvas.TextStyle{SizePt: 8.5, Bold: true, Colour: ink}
 	s.heading(c.Title, plotMM+24)
 	s.paragraph(c.Intro, noteText, false)
 	x := leftMM

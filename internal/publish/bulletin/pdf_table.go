@@ -33,8 +33,9 @@ func (s *sheets) table(t table, rows int, l language.Language) {
 		s.rule(s.y, 0.3, accent)
 	}
 	// A short table is kept whole.
-	const shortRows, headAndNotesMM = 12, 27
-	keptMM := float64(headAndNotesMM)
+	const shortRows, headMM = 12, 10
+	notes := strings.Join(t.Notes, " ")
+	keptMM := s.height(t.Intro, noteText) + headMM + s.height(notes, noteText)
 	for _, cells := range t.Rows[:rows] {
 		if rows <= shortRows {
 			keptMM += s.rowHeight(edges, cells, cellText)
@@ -58,7 +59,7 @@ func (s *sheets) table(t table, rows int, l language.Language) {
 	if rows < len(t.Rows) {
 		s.paragraph(t.leftOut(rows), canvas.TextStyle{SizePt: 8.5, Bold: true, Colour: ink}, false)
 	}
-	s.paragraph(strings.Join(t.Notes, " "), noteText, false)
+	s.paragraph(notes, noteText, false)
 }
 
 // columnEdges gives each column what its widest cell needs, and the names the rest.

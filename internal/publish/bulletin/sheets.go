@@ -24,9 +24,10 @@ var (
 // sheets lays things out on pages, and draws nothing until it is known that they fit.
 type sheets struct {
 	*canvas.Typesetter
-	pages   [][]func(canvas.Canvas)
-	y       float64 // the top of the free space
-	lacking []rune  // letters that no font has
+	figureScale float64
+	pages       [][]func(canvas.Canvas)
+	y           float64 // the top of the free space
+	lacking     []rune  // letters that no font has
 }
 
 func (s *sheets) newPage() { s.pages, s.y = append(s.pages, nil), topMM }
@@ -82,9 +83,16 @@ func (s *sheets) free(indentMM float64) canvas.Box {
 	return canvas.Box{X: leftMM + indentMM, Y: s.y, Width: widthMM - indentMM}
 }
 
+const paragraphGapMM, headingMM = 1.2, 12.0
+
+// height is that of a paragraph without a bullet.
+func (s *sheets) height(text string, style canvas.TextStyle) float64 {
+	return float64(len(s.Wrap(text, style, widthMM, 0)))*leading(style) + paragraphGapMM
+}
+
 // paragraph runs on over a page's end, but leaves no single line at its foot.
 func (s *sheets) paragraph(text string, style canvas.TextStyle, bullet bool) {
-	const bulletIndentMM, gapMM = 4, 1.2
+	const bulletIndentMM = 4
 	indent := 0.0
 	if bullet {
 		indent = bulletIndentMM
@@ -101,13 +109,13 @@ func (s *sheets) paragraph(text string, style canvas.TextStyle, bullet bool) {
 		s.need(leading(style))
 		s.y += s.lines(s.free(indent), []string{line}, style)
 	}
-	s.y += gapMM
+	s.y += paragraphGapMM
 }
 
 // heading stays on one page with so much of what follows.
 func (s *sheets) heading(text string, followedByMM float64) {
-	const aboveMM, ownMM = 4, 8
-	if !s.need(aboveMM+ownMM+followedByMM) && s.y > topMM {
+	const aboveMM = 4
+	if !s.need(headingMM+followedByMM) && s.y > topMM {
 		s.y += aboveMM
 	}
 	s.y += s.text(s.free(0), text, headingText, 1) + 0.4

@@ -51,6 +51,14 @@ func TestACorrectionChangesNeitherAnIssuedBulletinNorTheNextOnesComparison(t *te
 	wantAll(t, o.log.String(), "the last bulletin cannot be read")
 }
 
+func TestABulletinWithoutClassesIsNotComparedWith(t *testing.T) {
+	o := recentOffice(t, "")
+	o.writeDay(august(20), false, story)
+	must(t, o.desk.Issue(t.Context(), o.book, august(20), now, false))
+	o.writeDay(august(20), true, story) // the baseline has come
+	wantAll(t, textOfHTML(o.write(august(31), language.English, HTML)), "Since 20 August 2025, conditions have eased", "change is from the archive")
+}
+
 // testdata/v1 is the story's 20 August in format 1, without its HTML and PDF. It must never change.
 func TestAShelfOfFormat1IsRead(t *testing.T) {
 	o := recentOffice(t, "")

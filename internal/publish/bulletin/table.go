@@ -14,6 +14,7 @@ import (
 // table lists the regions. Its first column is their rank, and its second their name.
 type table struct {
 	Title, Intro string
+	ScrollHint   string // for a narrow screen
 	Groups       []cell // over the columns
 	Columns      []cell
 	Rows         [][]cell
@@ -45,7 +46,7 @@ func chip(text string, fill color.NRGBA) cell {
 }
 
 func (w writer) table() table {
-	t := table{Title: w.Say(regionsTitle), Intro: w.Say(rankedByShare), leftOut: w.leftOut}
+	t := table{Title: w.Say(regionsTitle), Intro: w.Say(rankedByShare), ScrollHint: w.Say(scrollHint), leftOut: w.leftOut}
 	t.Groups, t.Columns = []cell{{Span: 1}}, []cell{number(""), {Text: w.Say(regionColumn)}}
 	for i, r := range w.regions {
 		rank, name := w.Number(float64(i+1), 0), canvas.Plain(r.name)
@@ -70,7 +71,11 @@ func (w writer) table() table {
 }
 
 func (t *table) add(group string, columns []cell, cells func(row int) []cell) {
-	t.Groups = append(t.Groups, cell{Text: group, Span: len(columns) - 1, Anchor: canvas.Centre})
+	over := cell{Text: group, Span: len(columns) - 1, Anchor: canvas.Centre}
+	if len(columns) == 1 {
+		over.Anchor = columns[0].Anchor
+	}
+	t.Groups = append(t.Groups, over)
 	t.Columns = append(t.Columns, columns...)
 	for i := range t.Rows {
 		t.Rows[i] = append(t.Rows[i], cells(i)...)
@@ -95,8 +100,11 @@ func (w writer) addClasses(t *table) {
 			return []cell{w.withoutClass(r)}
 		}
 		class := chip(r.Level.code(), levelColour(r.Level))
-		if r.Level == none {
-			class.Text = w.Say(noClass)
+		switch {
+		case r.Level == none && r.Shares.from(d1) >= localShare:
+			class.Text = w.Say(partlyDry)
+		case r.Level == none:
+			class.Text = w.Say(classNames[none])
 		}
 		return []cell{class, w.trend(r), {Text: w.since(r)}}
 	})

@@ -31,15 +31,14 @@ func (w writer) coverage() (sentences []string) {
 	if !w.hasRegions {
 		sentences = append(sentences, w.Say(noRegions))
 	}
-	area := w.chart.land.extentOf(w.chart.classes)
-	if w.baseline == nil || area.total() == 0 {
+	total, counted := w.whole.total(), w.Say(areaWord)
+	if w.baseline == nil || total == 0 {
 		return sentences
 	}
-	if total := area.total(); area.assessed() == total {
-		sentences = append(sentences, w.Say(allAssessed))
-	} else {
-		sentences = append(sentences, w.Say(landAssessed, w.Percent(area.assessed()/total), w.Percent(area.dormant/total), w.Percent(area.unseen/total)))
+	if w.wholeIsWeighted {
+		counted = w.counted()
 	}
+	sentences = append(sentences, w.Say(coverageOf, counted, w.Percent(w.whole.assessed()/total), w.Percent(w.whole.dormant/total), w.Percent(w.whole.unseen/total)))
 	if !w.hasRegions {
 		return sentences
 	}

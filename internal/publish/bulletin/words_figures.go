@@ -8,7 +8,7 @@ var (
 	demandMapTitle   = phrase{"ET as a share of the air's demand", "ET en part de la demande de l'air", "ET em fração da procura do ar"}
 	etMapTitle       = phrase{"Mean ET a day", "ET moyenne par jour", "ET média por dia"}
 	classNames       = [levels]phrase{
-		none: {"Not dry", "Pas de déficit", "Sem défice"},
+		none: {"Not dry", "Non sec", "Não seco"},
 		d0:   {"D0 Abnormally dry", "D0 Anormalement sec", "D0 Anormalmente seco"},
 		d1:   {"D1 Moderate", "D1 Modérée", "D1 Moderada"},
 		d2:   {"D2 Severe", "D2 Sévère", "D2 Severa"},
@@ -29,13 +29,12 @@ var (
 	between            = phrase{"{1} to {2}", "{1} à {2}", "{1} a {2}"}
 	over               = phrase{"Over {1}", "Plus de {1}", "Mais de {1}"}
 	sharesOfArea       = phrase{"Shares are of the area assessed.", "Parts de la surface évaluée.", "Frações da área avaliada."}
-	numbersOnMap       = phrase{"Numbers are those of the table.", "Les numéros sont ceux du tableau.", "Os números são os da tabela."}
-	changeFromBulletin = phrase{
-		"Change is from what the last bulletin said.", "L'évolution part de ce qu'indiquait le dernier bulletin.", "A evolução parte do que dizia o último boletim."}
-	changeFromArchive = phrase{
-		"For want of an earlier bulletin, change is from the archive.",
-		"Faute de bulletin antérieur, l'évolution part de l'archive.",
-		"Na falta de boletim anterior, a evolução parte do arquivo."}
+	numbersOnMap       = phrase{"Numbers are those of the table.", "Numéros : voir le tableau.", "Números: ver a tabela."}
+	changeFromBulletin = phrase{"Change since the bulletin of {1}", "Évolution depuis le bulletin du {1}", "Evolução desde o boletim de {1}"}
+	changeFromArchive  = phrase{
+		"For want of a recent bulletin with classes, change is from the archive.",
+		"Faute de bulletin récent avec classes, l'évolution part de l'archive.",
+		"Na falta de boletim recente com classes, a evolução parte do arquivo."}
 )
 
 // The table.
@@ -62,6 +61,8 @@ var (
 	demandColumn      = phrase{"ET / demand", "ET / demande", "ET / procura"}
 	normalColumn      = phrase{"/normal", "/norm.", "/normal"}
 	noClass           = phrase{"None", "Sans", "Sem"}
+	partlyDry         = phrase{"In part", "En partie", "Em parte"}
+	scrollHint        = phrase{"Slide the table sideways for more.", "Faites glisser le tableau pour voir la suite.", "Deslize a tabela para ver o resto."}
 	shareGroup        = phrase{"Share of the area in each class, %", "Part de la surface par classe, %", "Fração da área por classe, %"}
 	inThousands       = phrase{"{1}, in thousands", "{1}, en milliers", "{1}, em milhares"}
 	inMillions        = phrase{"{1}, in millions", "{1}, en millions", "{1}, em milhões"}

@@ -7,12 +7,11 @@ var (
 		"No regions are defined, so every figure is for all the land on the map.",
 		"Aucune région n'est définie : tous les chiffres portent sur l'ensemble des terres de la carte.",
 		"Não há regiões definidas, pelo que todos os valores se referem ao conjunto das terras do mapa."}
-	allAssessed = phrase{
-		"Coverage of the mapped area is complete.", "La couverture de la zone cartographiée est complète.", "A cobertura da área cartografada é completa."}
-	landAssessed = phrase{
-		"Of the land, {1} was assessed, {2} is out of season, and {3} was seen too little.",
-		"Part des terres évaluée : {1} ; hors saison : {2} ; trop peu observée : {3}.",
-		"Fração das terras avaliada: {1}; fora de época: {2}; pouco observada: {3}."}
+	areaWord   = phrase{"area", "surface", "área"}
+	coverageOf = phrase{
+		"Coverage, by {1}: {2} assessed, {3} out of season, {4} seen too little.",
+		"Couverture, en {1} : part évaluée {2}, hors saison {3}, trop peu observée {4}.",
+		"Cobertura, em {1}: fração avaliada {2}, fora de época {3}, pouco observada {4}."}
 	restingRegions = phrase{
 		"{1} {1|region is|regions are} normally too dry or too cold for growth in these weeks, and {1|has|have} no class: {2}.",
 		"{1} {1|région est normalement trop sèche ou trop froide|régions sont normalement trop sèches ou trop froides} pour la végétation " +
