@@ -11,11 +11,15 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/chromedp/chromedp"
+
 	"etd/internal/base/calendar"
 	"etd/internal/format/geotiff"
 	"etd/internal/geo/projection"
 	"etd/internal/publish/alert"
 	"etd/internal/publish/language"
+	"etd/internal/testenv"
+	"etd/internal/testenv/browser"
 )
 
 func TestTheStoryIsToldByRule(t *testing.T) {
@@ -124,7 +128,16 @@ func TestThreeHundredRegionsAndTheLongestRemarksFitFourPages(t *testing.T) {
 	if pages != 4 || listed < 5 || len(file) > 300<<10 {
 		t.Errorf("%d pages, %d regions, %d bytes", pages, listed, len(file))
 	}
-	wantAll(t, textOfHTML(o.write(august(31), language.French, HTML)), strings.Fields(strings.Join(many, " "))...)
+	page := o.write(august(31), language.French, HTML)
+	wantAll(t, textOfHTML(page), strings.Fields(strings.Join(many, " "))...)
+
+	t.Run("and on a phone only the table slides sideways", func(t *testing.T) {
+		testenv.Tool(t, "chromium")
+		o.file("page.html", string(page))
+		v := browser.New(t, "fr")
+		v.Do(chromedp.EmulateViewport(360, 740), chromedp.Navigate("file://"+filepath.Join(o.dir, "page.html")))
+		v.Await(`$$("tbody tr").length == 300 && $(".narrow").offsetHeight > 0 && $(".maps svg").clientWidth > 300 && document.documentElement.scrollWidth <= 360`)
+	})
 }
 
 func TestNamesAndRemarksStayText(t *testing.T) {

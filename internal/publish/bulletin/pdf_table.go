@@ -15,7 +15,7 @@ const (
 	mostNameMM          = 46.0
 	mostNameLines       = 3
 	// The bars take what the names do not need.
-	leastBarMM, mostBarMM = 13.0, 36.0
+	leastBarMM, mostBarMM = 11.0, 34.0
 )
 
 var (
@@ -97,8 +97,9 @@ func (s *sheets) columnEdges(t table, rows int) (edges []float64) {
 		spare -= width
 	}
 	if barColumn >= 0 {
-		widths[barColumn] = min(max(spare, leastBarMM), mostBarMM)
-		spare -= widths[barColumn]
+		barMM := min(max(spare, leastBarMM), mostBarMM)
+		widths[barColumn] += barMM
+		spare -= barMM
 	}
 	// Names that are too long are wrapped. Room to spare is shared out.
 	widths[nameColumn] += min(spare, 0)

@@ -159,9 +159,9 @@ var (
 	sinceDate     = phrase{"Since {1}", "Depuis le {1}", "Desde {1}"}
 	sinceBulletin = phrase{"Since the bulletin of {1}", "Depuis le bulletin du {1}", "Desde o boletim de {1}"}
 	littleChange  = phrase{
-		"{1}, little has changed where both dates were assessed.",
-		"{1}, la situation a peu changé là où les deux dates ont été évaluées.",
-		"{1}, pouco mudou onde ambas as datas foram avaliadas."}
+		"{1}, conditions have changed little on average, where both dates were assessed.",
+		"{1}, la situation a peu changé en moyenne, là où les deux dates ont été évaluées.",
+		"{1}, a situação pouco mudou em média, onde ambas as datas foram avaliadas."}
 	wholeWorsened = phrase{"{1}, conditions have worsened.", "{1}, la situation s'est aggravée.", "{1}, a situação agravou-se."}
 	wholeEased    = phrase{"{1}, conditions have eased.", "{1}, la situation s'est améliorée.", "{1}, a situação melhorou."}
 	worsenedIn    = phrase{

@@ -43,15 +43,13 @@ func sendBulletin(w http.ResponseWriter, r *http.Request, path string, format bu
 	if err != nil {
 		return err
 	}
-	// A browser's PDF viewer needs the same leave as the page.
-	w.Header().Set("Content-Security-Policy", bulletin.ContentPolicy+"; object-src 'self'; frame-ancestors 'self'")
-	switch {
-	case unchanged(w, r, version):
-	case format == bulletin.HTML:
-		sendText(w, r, "text/html; charset=utf-8", file)
-	default:
-		w.Header().Set("Content-Type", "application/pdf")
-		_, _ = w.Write(file) // the client may have left
+	if format == bulletin.HTML {
+		w.Header().Set("Content-Security-Policy", bulletin.ContentPolicy+"; frame-ancestors 'none'")
+	} else {
+		w.Header().Del("Content-Security-Policy") // some browsers hold their own PDF viewer to it
+	}
+	if !unchanged(w, r, version) {
+		sendText(w, r, map[bulletin.Format]string{bulletin.HTML: "text/html; charset=utf-8", bulletin.PDF: "application/pdf"}[format], file)
 	}
 	return nil
 }
