@@ -1,50 +1,64 @@
 package diurnal
 
-import "math"
+import (
+	"math"
+
+	"etd/internal/base/buffer"
+	"etd/internal/base/vector"
+)
 
 // A Fitter draws smooth curves through a day's samples. Its zero value is ready for use, and it keeps
 // its scratch space from day to day, so each goroutine needs its own.
-type Fitter struct{ points []point }
+type Fitter struct {
+	// The clear samples of one curve: their times, and their values with the curve's two terms.
+	hours  []float64
+	points []vector.Point
 
-// point is a clear sample, and the two terms of the curve at its time.
-type point struct{ hour, x, y, valueC, weight float64 }
+	angles, sines, cosines []float64
+	sums                   vector.Sums
+	plane                  vector.Plane
+}
 
 // Fit is Follow from robust curves in place of single samples, whose noise widens the day's range, and the
 // more so the more samples there are. It has the morning's temperatures only if the morning was clear.
 //
 // Each curve spans fixed hours, so it expects the same value whatever the step.
 func (f *Fitter) Fit(day Day, screened Screened, sampling Sampling) Course {
-	lst, c := screened.Series, day.emptyCourse()
-	if !day.canFollow(lst) {
-		return c
+	_, fitted := f.FollowAndFit(day, screened, sampling)
+	return fitted
+}
+
+// FollowAndFit gives the results of both FollowSampled and Fit, which have work in common.
+func (f *Fitter) FollowAndFit(day Day, screened Screened, sampling Sampling) (sampled, fitted Course) {
+	lst, fitted := &screened.Series, day.emptyCourse()
+	seen := day.sight(lst, &sampling)
+	if seen.dawn {
+		fitted.MinC, fitted.MinHour = f.minimum(&day, lst, &sampling)
 	}
-	if day.dawnSeen(lst, sampling) {
-		c.MinC, c.MinHour = f.minimum(day, lst, sampling)
+	if seen.midday {
+		fitted.MaxC, fitted.MaxHour = f.maximum(&day, lst, &sampling)
 	}
-	if day.middaySeen(lst, sampling) {
-		c.MaxC, c.MaxHour = f.maximum(day, lst, sampling)
+	if seen.any && day.morningUnbroken(lst, &sampling) {
+		fitted.LST1C, fitted.LST2C = f.morning(&day, lst, &sampling)
+		fitted.RiseK = fitted.LST2C - fitted.LST1C
 	}
-	if day.morningUnbroken(lst, sampling) {
-		c.LST1C, c.LST2C = f.morning(day, lst, sampling)
-		c.RiseK = c.LST2C - c.LST1C
-	}
-	return c
+	return day.follow(lst, seen), fitted
 }
 
 // minimum ends a straight line through the last hours of the night. Too few points for a slope give their mean.
-func (f *Fitter) minimum(day Day, lst Series, sampling Sampling) (valueC, hour float64) {
+func (f *Fitter) minimum(day *Day, lst *Series, sampling *Sampling) (valueC, hour float64) {
 	f.gather(lst, sampling, day.sunrise-4, day.sunrise+0.5)
 	hour = day.sunrise - 0.25
 	if len(f.points) >= 3 {
-		for i := range f.points {
-			f.points[i].x = min(0, f.points[i].hour-hour)
+		for i, own := range f.hours {
+			f.points[i].X = min(0, own-hour)
 		}
 	}
-	return f.solve().level, hour
+	return f.solve().Level, hour
 }
 
 // maximum is the crest of the wave through the hours around it.
-func (f *Fitter) maximum(day Day, lst Series, sampling Sampling) (valueC, hour float64) {
+func (f *Fitter) maximum(day *Day, lst *Series, sampling *Sampling) (valueC, hour float64) {
 	w, ok := f.wave(day, lst, sampling, day.noon-2.5, min(day.noon+4, day.sunset-0.5))
 	hour = min(max(w.crestHour(), day.noon-1), day.noon+2.5)
 	if !ok || !f.reaches(hour, 1.5) {
@@ -54,7 +68,7 @@ func (f *Fitter) maximum(day Day, lst Series, sampling Sampling) (valueC, hour f
 }
 
 // morning reads both times from one wave, which reaches beyond them so that neither is at its loose end.
-func (f *Fitter) morning(day Day, lst Series, sampling Sampling) (earlyC, lateC float64) {
+func (f *Fitter) morning(day *Day, lst *Series, sampling *Sampling) (earlyC, lateC float64) {
 	w, ok := f.wave(day, lst, sampling, day.hour1-0.75, day.hour2+2)
 	for hour := day.hour1; hour < day.hour2; hour += 0.5 {
 		ok = ok && f.reaches(hour, LongestStepHours)
@@ -73,7 +87,7 @@ func (f *Fitter) morning(day Day, lst Series, sampling Sampling) (earlyC, lateC 
 
 // morningUnbroken judges by the cloud among the images that came. The boundary layer answers to the whole
 // morning's heating, and cloud that closes in for good was already there, too small for the mask.
-func (d Day) morningUnbroken(lst Series, sampling Sampling) bool {
+func (d *Day) morningUnbroken(lst *Series, sampling *Sampling) bool {
 	const mostCloud = 0.3
 	if math.IsNaN(d.hour1) {
 		return false
@@ -82,21 +96,23 @@ func (d Day) morningUnbroken(lst Series, sampling Sampling) bool {
 	return float64(during.taken-during.clear) <= mostCloud*float64(during.taken) && (after.clear > 0 || after.taken == 0)
 }
 
-func (f *Fitter) gather(lst Series, sampling Sampling, fromHour, toHour float64) {
-	f.points = f.points[:0]
-	first, last := lst.span(fromHour, toHour)
-	for i := max(first, 0); i <= min(last, len(lst.Values)-1); i++ {
-		if v := lst.Values[i]; !math.IsNaN(v) {
-			f.points = append(f.points, point{hour: lst.Hour(i), valueC: v, weight: sampling.weight(i)})
+func (f *Fitter) gather(lst *Series, sampling *Sampling, fromHour, toHour float64) {
+	first, values := lst.between(fromHour, toHour)
+	hours, points, n := buffer.Sized(f.hours, len(values)), buffer.Sized(f.points, len(values)), 0
+	for i, v := range values {
+		if !math.IsNaN(v) {
+			hours[n], points[n] = lst.hour(first+i), vector.Point{Weight: sampling.weight(first + i), Value: v}
+			n++
 		}
 	}
+	f.hours, f.points = hours[:n], points[:n]
 }
 
 // reaches reports whether a point lies near an hour.
 func (f *Fitter) reaches(hour, withinHours float64) bool {
-	for i := range f.points {
-		if math.Abs(f.points[i].hour-hour) <= withinHours+slack {
-			return true
+	for _, own := range f.hours {
+		if own-hour >= -(withinHours + slack) {
+			return own-hour <= withinHours+slack
 		}
 	}
 	return false
@@ -105,58 +121,52 @@ func (f *Fitter) reaches(hour, withinHours float64) bool {
 // wave is the daytime part of the cycle of Göttsche and Olesen (2001): a cosine whose half period is the
 // length of the day. With that fixed, its level, height and phase are a linear fit.
 type wave struct {
-	plane
+	vector.Plane
 	noon, radPerHour float64
 }
 
-func (f *Fitter) wave(day Day, lst Series, sampling Sampling, fromHour, toHour float64) (w wave, ok bool) {
+func (f *Fitter) wave(day *Day, lst *Series, sampling *Sampling, fromHour, toHour float64) (w wave, ok bool) {
 	const fewestPoints = 4
 	w = wave{noon: day.noon, radPerHour: math.Pi / (day.sunset - day.sunrise)}
 	f.gather(lst, sampling, fromHour, toHour)
 	if len(f.points) < fewestPoints {
 		return w, false
 	}
-	for i := range f.points {
-		p := &f.points[i]
-		p.y, p.x = math.Sincos((p.hour - w.noon) * w.radPerHour)
+	angles := vector.Padded(f.angles, len(f.points))
+	for i, hour := range f.hours {
+		angles[i] = (hour - w.noon) * w.radPerHour
 	}
-	w.plane = f.solve()
+	f.angles, f.sines, f.cosines = angles, buffer.Sized(f.sines, len(angles)), buffer.Sized(f.cosines, len(angles))
+	vector.Sincos(f.sines, f.cosines, angles)
+	for i := range f.points {
+		f.points[i].X, f.points[i].Y = f.cosines[i], f.sines[i]
+	}
+	w.Plane = f.solve()
 	return w, true
 }
 
-func (w wave) at(hour float64) float64 {
+func (w *wave) at(hour float64) float64 {
 	sin, cos := math.Sincos((hour - w.noon) * w.radPerHour)
-	return w.level + w.perX*cos + w.perY*sin
+	return w.Level + w.PerX*cos + w.PerY*sin
 }
 
-func (w wave) crestHour() float64 { return w.noon + math.Atan2(w.perY, w.perX)/w.radPerHour }
-
-// plane is level + perX*x + perY*y.
-type plane struct{ level, perX, perY float64 }
+func (w *wave) crestHour() float64 { return w.noon + math.Atan2(w.PerY, w.PerX)/w.radPerHour }
 
 // solve is least squares, repeated with less weight on the points that lie far off (Cauchy's weights).
-func (f *Fitter) solve() (fit plane) {
+func (f *Fitter) solve() vector.Plane {
 	const passes, halfWeightK = 3, 2.0
-	for pass := range passes {
-		var n, x, y, v, xx, xy, yy, xv, yv float64
-		for i := range f.points {
-			p := &f.points[i]
-			w := p.weight
-			if pass > 0 {
-				off := (p.valueC - fit.level - fit.perX*p.x - fit.perY*p.y) / halfWeightK
-				w /= 1 + off*off
-			}
-			wx, wy := w*p.x, w*p.y
-			n, x, y, v = n+w, x+wx, y+wy, v+w*p.valueC
-			xx, xy, yy = xx+wx*p.x, xy+wx*p.y, yy+wy*p.y
-			xv, yv = xv+wx*p.valueC, yv+wy*p.valueC
-		}
+	s, fit, perK := &f.sums, &f.plane, 0.0
+	*fit = vector.Plane{}
+	f.points = vector.Padded(f.points, len(f.points)) // with points of no weight
+	for range passes {
+		*s = vector.Sums{}
+		s.Add(f.points, fit, perK)
 		const unusedTerm = 1e-12 // lets a line or a mean, whose y or x is zero, go through the same equations
-		xx, xy, yy = xx-x*x/n+unusedTerm, xy-x*y/n, yy-y*y/n+unusedTerm
-		xv, yv = xv-x*v/n, yv-y*v/n
+		xx, xy, yy := s.XX-s.X*s.X/s.N+unusedTerm, s.XY-s.X*s.Y/s.N, s.YY-s.Y*s.Y/s.N+unusedTerm
+		xv, yv := s.XV-s.X*s.V/s.N, s.YV-s.Y*s.V/s.N
 		determinant := xx*yy - xy*xy
-		fit.perX, fit.perY = (xv*yy-yv*xy)/determinant, (yv*xx-xv*xy)/determinant
-		fit.level = (v - fit.perX*x - fit.perY*y) / n
+		fit.PerX, fit.PerY = (xv*yy-yv*xy)/determinant, (yv*xx-xv*xy)/determinant
+		fit.Level, perK = (s.V-fit.PerX*s.X-fit.PerY*s.Y)/s.N, 1/halfWeightK
 	}
-	return fit
+	return *fit
 }

@@ -23,36 +23,41 @@ func Follow(day Day, screened Screened) Course { return FollowSampled(day, scree
 // Each stands only if half the images are clear around the time it is due: from 1.5 hours before
 // sunrise to half an hour after, and from an hour before noon to 2.5 hours after.
 func FollowSampled(day Day, screened Screened, sampling Sampling) Course {
-	lst, c := screened.Series, day.emptyCourse()
-	if !day.canFollow(lst) {
-		return c
+	return day.follow(&screened.Series, day.sight(&screened.Series, &sampling))
+}
+
+// sight says which parts of a day were seen well enough.
+type sight struct{ any, dawn, midday bool }
+
+func (d *Day) sight(lst *Series, sampling *Sampling) sight {
+	if !d.canFollow(lst) {
+		return sight{}
 	}
-	if day.dawnSeen(lst, sampling) {
-		c.MinC, c.MinHour = day.minimum(lst)
+	return sight{true, sampling.mostlyClear(lst, max(0, d.sunrise-1.5), d.sunrise+0.5), sampling.mostlyClear(lst, d.noon-1, d.noon+2.5)}
+}
+
+func (d *Day) follow(lst *Series, seen sight) Course {
+	c := d.emptyCourse()
+	if seen.dawn {
+		c.MinC, c.MinHour = d.minimum(lst)
 	}
-	if day.middaySeen(lst, sampling) {
-		c.MaxC, c.MaxHour = day.maximum(lst)
+	if seen.midday {
+		c.MaxC, c.MaxHour = d.maximum(lst)
 	}
-	c.LST1C, c.LST2C = day.morning(lst)
-	c.RiseK = c.LST2C - c.LST1C
+	if seen.any {
+		c.LST1C, c.LST2C = d.morning(lst)
+		c.RiseK = c.LST2C - c.LST1C
+	}
 	return c
 }
 
-func (d Day) emptyCourse() Course {
+func (d *Day) emptyCourse() Course {
 	nan := math.NaN()
 	return Course{MinC: nan, MaxC: nan, MinHour: nan, MaxHour: nan, RiseK: nan, Hour1: d.hour1, Hour2: d.hour2, LST1C: nan, LST2C: nan}
 }
 
-func (d Day) canFollow(lst Series) bool {
+func (d *Day) canFollow(lst *Series) bool {
 	return len(lst.Values) > 0 && lst.StepHours > 0 && d.sunset > d.sunrise
-}
-
-func (d Day) dawnSeen(lst Series, sampling Sampling) bool {
-	return sampling.count(lst, max(0, d.sunrise-1.5), d.sunrise+0.5).mostlyClear()
-}
-
-func (d Day) middaySeen(lst Series, sampling Sampling) bool {
-	return sampling.count(lst, d.noon-1, d.noon+2.5).mostlyClear()
 }
 
 // Progress is a day so far. Its extremes are those seen, whatever cloud may be hiding.
@@ -66,9 +71,10 @@ type Progress struct {
 // be withdrawn when a later sample shows it to have been cloud.
 func Track(day Day, lst Series) []Progress {
 	track := make([]Progress, len(lst.Values))
-	var soFar Series
+	var screener Screener
 	for i := range track {
-		soFar = Screen(day, Series{lst.StartHour, lst.StepHours, lst.Values[:i+1]}, soFar.Values).Series
+		screened, _ := screener.Screen(day, Series{lst.StartHour, lst.StepHours, lst.Values[:i+1]})
+		soFar := &screened.Series
 		p := &track[i]
 		p.LSTC = soFar.Values[i]
 		p.MinC, _ = day.minimum(soFar)
@@ -79,27 +85,27 @@ func Track(day Day, lst Series) []Progress {
 	return track
 }
 
-func (d Day) morning(lst Series) (earlyC, lateC float64) {
+func (d *Day) morning(lst *Series) (earlyC, lateC float64) {
 	return lst.At(d.hour1, morningGapHours), lst.At(d.hour2, morningGapHours)
 }
 
-func (d Day) minimum(lst Series) (valueC, hour float64) { return extreme(lst, 0, d.sunrise+1, -1) }
+func (d *Day) minimum(lst *Series) (valueC, hour float64) { return extreme(lst, 0, d.sunrise+1, -1) }
 
-func (d Day) maximum(lst Series) (valueC, hour float64) {
+func (d *Day) maximum(lst *Series) (valueC, hour float64) {
 	return extreme(lst, d.sunrise, d.sunset, 1)
 }
 
 // extreme finds the sample between two hours that is greatest when multiplied by sign.
-func extreme(lst Series, fromHour, toHour, sign float64) (valueC, hour float64) {
+func extreme(lst *Series, fromHour, toHour, sign float64) (valueC, hour float64) {
 	best, at := math.Inf(-1), -1
-	first, last := lst.span(fromHour, toHour)
-	for i := max(first, 0); i <= min(last, len(lst.Values)-1); i++ {
-		if v := sign * lst.Values[i]; v > best {
-			best, at = v, i
+	first, values := lst.between(fromHour, toHour)
+	for i, v := range values {
+		if sign*v > best {
+			best, at = sign*v, first+i
 		}
 	}
 	if at < 0 {
 		return math.NaN(), math.NaN()
 	}
-	return lst.Values[at], lst.Hour(at)
+	return lst.Values[at], lst.hour(at)
 }

@@ -1,6 +1,11 @@
 package diurnal
 
-import "math"
+import (
+	"math"
+
+	"etd/internal/base/buffer"
+	"etd/internal/base/vector"
+)
 
 const (
 	coldestC, hottestC = -90, 90
@@ -19,35 +24,62 @@ type Screened struct{ Series }
 // Between midnight and sunrise a clear surface changes slowly, so the screen is stricter: one side is enough
 // if the other is all cloud, and it also looks two hours each way, as far as half an hour past sunrise.
 func Screen(day Day, lst Series, buffer []float64) Screened {
-	out := Screened{Series{lst.StartHour, lst.StepHours, append(buffer[:0], lst.Values...)}}
-	all, reach := lst.Values, lst.steps(screenHours)
+	screened, _ := (&Screener{values: buffer}).Screen(day, lst)
+	return screened
+}
+
+// A Screener is Screen for many days in turn. Its zero value is ready for use, and each goroutine needs its own.
+type Screener struct {
+	values, padded, warmest []float64
+	failed                  []int
+}
+
+// Screen also numbers the samples that failed. Both results are valid until the next call.
+func (s *Screener) Screen(day Day, lst Series) (screened Screened, failed []int) {
+	all, reach := lst.Values, min(lst.steps(screenHours), len(lst.Values)+1)
+	s.values, s.failed = append(s.values[:0], all...), s.failed[:0]
+	s.findWarmest(all, reach)
+	earlier, before, after := s.warmest[:len(all)], s.warmest[reach:][:len(all)], s.warmest[2*reach+1:][:len(all)]
 	_, dawn := lst.span(0, day.sunrise+0.5)
 	for i, v := range all {
 		if v != v {
 			continue
 		}
-		hour := lst.StartHour + float64(i)*lst.StepHours
+		// Most samples are much like the hours before them.
+		if v > coldestC && v < hottestC && before[i] > v-spikeK && before[i] <= v+dipK && earlier[i] <= v+dipK {
+			continue
+		}
+		hour := lst.hour(i)
 		night := hour >= 0 && hour <= day.sunrise
-		inTrough := night && anyAbove(all[max(0, i-2*reach):i], v+dipK) &&
+		inTrough := night && (earlier[i] > v+dipK || before[i] > v+dipK) &&
 			anyAbove(all[i+1:max(i+1, min(len(all), i+1+2*reach, dawn+1))], v+dipK)
-		if !(v > coldestC && v < hottestC) || inTrough || !fits(v, all[max(0, i-reach):i], all[i+1:min(len(all), i+1+reach)], night) {
-			out.Values[i] = math.NaN()
+		if !(v > coldestC && v < hottestC) || inTrough || !fits(v, before[i], after[i], night) {
+			s.values[i], s.failed = math.NaN(), append(s.failed, i)
 		}
 	}
-	return out
+	return Screened{Series{lst.StartHour, lst.StepHours, s.values}}, s.failed
 }
 
-// fits judges a sample by the hour on each side of it.
-func fits(v float64, before, after []float64, night bool) bool {
+// findWarmest goes through every run of reach samples, from the one that starts two runs before the series.
+func (s *Screener) findWarmest(all []float64, reach int) {
+	s.padded, s.warmest = buffer.Sized(s.padded, len(all)+3*reach), buffer.Sized(s.warmest, len(all)+2*reach+1)
+	buffer.Fill(s.padded[:2*reach], math.NaN())
+	copy(s.padded[2*reach:], all)
+	buffer.Fill(s.padded[2*reach+len(all):], math.NaN())
+	vector.Highest(s.warmest, s.padded, reach, hottestC)
+}
+
+// fits judges a sample by the warmest in the hour on each side of it, which is -Inf under cloud.
+func fits(v, before, after float64, night bool) bool {
 	switch {
-	case anyAbove(before, v+dipK):
-		return !anyAbove(after, v+dipK) && (!night || anyAbove(after, coldestC))
-	case anyAbove(before, v-spikeK):
+	case before > v+dipK:
+		return after <= v+dipK && (!night || after > coldestC)
+	case before > v-spikeK:
 		return true
-	case anyAbove(before, coldestC):
-		return anyAbove(after, v-spikeK) || !anyAbove(after, coldestC)
+	case before > coldestC:
+		return after > v-spikeK || after <= coldestC
 	}
-	return !night || !anyAbove(after, v+dipK)
+	return !night || after <= v+dipK
 }
 
 func anyAbove(values []float64, limit float64) bool {

@@ -10,7 +10,10 @@ type Series struct {
 }
 
 // Hour is the time of sample i.
-func (s Series) Hour(i int) float64 { return s.StartHour + float64(i)*s.StepHours }
+func (s Series) Hour(i int) float64 { return s.hour(i) }
+
+// Within the package, series and days go by pointer. Copying them would take longer than most of what is done with them.
+func (s *Series) hour(i int) float64 { return s.StartHour + float64(i)*s.StepHours }
 
 // slack absorbs rounding when hours are turned into sample numbers.
 const slack = 1e-6
@@ -40,10 +43,20 @@ func (s Series) At(hour, maxGapHours float64) float64 {
 }
 
 // steps is how many samples fit in a span, and at least one.
-func (s Series) steps(hours float64) int { return max(1, int(hours/s.StepHours+slack)) }
+func (s *Series) steps(hours float64) int { return max(1, int(hours/s.StepHours+slack)) }
 
 // span numbers the first and last sample between two hours, whether or not the series reaches them.
-func (s Series) span(fromHour, toHour float64) (first, last int) {
+func (s *Series) span(fromHour, toHour float64) (first, last int) {
 	return int(math.Ceil((fromHour-s.StartHour)/s.StepHours - slack)),
 		int(math.Floor((toHour-s.StartHour)/s.StepHours + slack))
+}
+
+// between gives the samples between two hours, and the number of the first.
+func (s *Series) between(fromHour, toHour float64) (first int, values []float64) {
+	first, last := s.span(fromHour, toHour)
+	first, last = max(first, 0), min(last, len(s.Values)-1)
+	if first > last {
+		return 0, nil
+	}
+	return first, s.Values[first : last+1]
 }

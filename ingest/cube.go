@@ -270,9 +270,14 @@ func (c *cube) read(s sheet) *sheetReader {
 	return &sheetReader{cube: c, reader: reader, slab: reader.Read, start: slices.Clone(s.start), count: slices.Repeat([]int{1}, len(s.start))}
 }
 
-func (r *sheetReader) read(w grid.Window, dst []float32) (uniform bool, err error) {
+func (r *sheetReader) place(w grid.Window) {
 	c := r.cube
 	r.start[c.rowDim], r.start[c.colDim], r.count[c.rowDim], r.count[c.colDim] = w.Row, w.Col, w.Rows, w.Cols
+}
+
+func (r *sheetReader) read(w grid.Window, dst []float32) (uniform bool, err error) {
+	c := r.cube
+	r.place(w)
 	uniform, err = r.slab(r.start, r.count, dst)
 	if uniform || err != nil || c.rowDim < c.colDim {
 		return uniform, err

@@ -3,6 +3,7 @@ package ingest
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -10,6 +11,7 @@ import (
 
 	"etd/internal/base/buffer"
 	"etd/internal/base/parallel"
+	"etd/internal/format/netcdf"
 	"etd/internal/format/tilefile"
 	"etd/internal/input/decoded"
 	"etd/internal/input/product"
@@ -23,8 +25,8 @@ type layerWriter struct {
 	out    *tilefile.Writer
 	column int
 
-	covers            atomic.Bool
-	good, implausible atomic.Int64
+	covers atomic.Bool
+	doubt  atomic.Int64 // how many more of its values are implausible than good
 }
 
 func (w *layerWriter) write(ctx context.Context, workers int) (err error) {
@@ -37,7 +39,7 @@ func (w *layerWriter) write(ctx context.Context, workers int) (err error) {
 }
 
 func (w *layerWriter) plausible() error {
-	if w.implausible.Load() <= w.good.Load() || w.traits.Companion {
+	if w.doubt.Load() <= 0 || w.traits.Companion {
 		return nil
 	}
 	return fmt.Errorf("most values of %s lie outside %g to %g %s, so its scale or units must be wrong",
@@ -53,8 +55,7 @@ func (w *layerWriter) writeLattice() error {
 	}
 	w.field.Lattice = lattice
 	w.covers.Store(true)
-	all := make([]int16, len(nodes))
-	w.encode(nodes, all)
+	all := w.encode(nodes, make([]int16, len(nodes)))
 	var codes []int16
 	for tile := range w.domain.Tiles() {
 		around := lattice.Around(w.domain, tile)
@@ -90,7 +91,8 @@ func (w *layerWriter) writeTiles(ctx context.Context, workers int) error {
 	return parallel.Each(ctx, w.domain.Tiles()/across, workers, func(worker, band int) (err error) {
 		defer survive(&err)
 		if readers[worker] == nil {
-			readers[worker] = &tileDecoder{windowReader: w.field.newReader()}
+			reader := w.field.newReader()
+			readers[worker] = &tileDecoder{windowReader: reader, integers: newCodeReader(reader)}
 		}
 		for tile := band * across; tile < (band+1)*across; tile++ {
 			if err := cmp.Or(ctx.Err(), w.writeTile(readers[worker], gathers, tile)); err != nil {
@@ -103,69 +105,96 @@ func (w *layerWriter) writeTiles(ctx context.Context, workers int) error {
 
 type tileDecoder struct {
 	windowReader
+	integers       *codeReader // nil if the field must go through floats
 	values, source []float32
 	codes          []int16
 }
 
-func (w *layerWriter) writeTile(r *tileDecoder, gathers []func() (gather, error), tile int) (err error) {
+func (w *layerWriter) writeTile(r *tileDecoder, gathers []func() (gather, error), tile int) error {
 	cells := w.domain.Tile(tile).Cells()
 	r.values, r.codes = buffer.Sized(r.values, cells), buffer.Sized(r.codes, cells)
-	uniform := false
+	codes, err := w.readTile(r, gathers, tile)
+	if err != nil {
+		return err
+	}
+	if w.traits.Units == "degC" && hasZeroRun(codes) {
+		return fmt.Errorf("incomplete: part of %s is exactly zero, as in space set aside but not yet written", w.field.variable)
+	}
+	return w.put(tile, codes)
+}
+
+// readTile may give no codes for a tile in which all are missing.
+func (w *layerWriter) readTile(r *tileDecoder, gathers []func() (gather, error), tile int) (codes []int16, err error) {
 	if w.field.averaged {
 		w.covers.Store(true)
-		err = aggregate(w.field.geometry, r, w.domain, tile, r.values, vegetationMean(w.traits))
-	} else {
-		var g gather
-		g, err = gathers[tile]()
-		if err != nil || g.window.Cells() == 0 {
-			return err
-		}
-		w.covers.Store(true)
-		uniform, err = g.read(r, r.values, &r.source)
+		err := aggregate(w.field.geometry, r, w.domain, tile, r.values, vegetationMean(w.traits))
+		return w.encode(r.values, r.codes), err
 	}
+	g, err := gathers[tile]()
+	if err != nil || g.window.Cells() == 0 {
+		return nil, err
+	}
+	w.covers.Store(true)
+	if r.integers != nil {
+		codes, doubt, err := r.integers.read(g, r.codes)
+		if !errors.Is(err, netcdf.ErrUnwritten) {
+			w.doubt.Add(int64(doubt))
+			return codes, err
+		}
+	}
+	uniform, err := g.read(r, r.values, &r.source)
 	if err != nil || (uniform && r.values[0] != r.values[0]) {
-		return err
+		return nil, err
 	}
 	if uniform {
 		buffer.Fill(r.values, r.values[0])
 	}
-	w.encode(r.values, r.codes)
-	if w.traits.Units == "degC" && hasZeroRun(r.codes) {
-		return fmt.Errorf("incomplete: part of %s is exactly zero, as in space set aside but not yet written", w.field.variable)
-	}
-	return w.put(tile, r.codes)
+	return w.encode(r.values, r.codes), nil
 }
 
 func (w *layerWriter) put(tile int, codes []int16) error {
 	if !slices.ContainsFunc(codes, func(code int16) bool { return code != decoded.Missing }) {
 		return nil
 	}
-	if err := w.out.PutInt16(tile, w.column, codes); err != nil {
+	put := w.out.PutInt16
+	if w.field.Kind() == decoded.OfADay { // by far the most, and soon deleted
+		put = w.out.PackInt16
+	}
+	if err := put(tile, w.column, codes); err != nil {
 		return localError{err}
 	}
 	return nil
 }
 
 // encode turns values into codes, and counts those that cannot be real.
-func (w *layerWriter) encode(values []float32, codes []int16) {
-	low, high, perUnit := float32(w.traits.Min), float32(w.traits.Max), w.traits.PerUnit
-	var good, implausible int64
+func (w *layerWriter) encode(values []float32, codes []int16) []int16 {
+	coding, total := codingOf(w.traits), 0
 	for i, v := range values[:len(codes)] {
-		switch {
-		case v >= low && v <= high:
-			codes[i] = int16(math.Floor(float64(v)*perUnit + 0.5))
-			good++
-		case v == unseenLand:
-			codes[i] = decoded.Cloud
-		default:
-			codes[i] = decoded.Missing
-			if !isUndeclaredFill(v, low) {
-				implausible++
-			}
-		}
+		code, doubt := coding.code(v)
+		codes[i], total = code, total+doubt
 	}
-	w.good.Add(good)
-	w.implausible.Add(implausible)
+	w.doubt.Add(int64(total))
+	return codes
+}
+
+type coding struct {
+	low, high float32
+	perUnit   float64
+}
+
+func codingOf(t *product.Traits) coding { return coding{float32(t.Min), float32(t.Max), t.PerUnit} }
+
+// code gives a doubt of -1 for a good value, and 1 for one that cannot be real.
+func (c *coding) code(v float32) (code int16, doubt int) {
+	switch {
+	case v >= c.low && v <= c.high:
+		return int16(math.Floor(float64(v)*c.perUnit + 0.5)), -1
+	case v == unseenLand:
+		return decoded.Cloud, 0
+	case isUndeclaredFill(v, c.low):
+		return decoded.Missing, 0
+	}
+	return decoded.Missing, 1
 }
 
 // isUndeclaredFill knows the fill values that a re-saved file may have scaled and no longer declares.

@@ -81,20 +81,14 @@ type productReader struct {
 	flagScaling    scaling
 	maybeKelvin    bool
 
-	values   windowReader
-	flags    *sheetReader
-	flagRead []float32
-	judged   [256]judgedFlag // by a flag's lowest byte; an image has only a few different ones
-}
-
-type judgedFlag struct {
-	flag  float32
-	says  product.Verdict
-	known bool
+	stored, flags *sheetReader
+	values        windowReader // the stored ones, scaled
+	flagRead      []float32
 }
 
 func (r productReader) open(s sheet) *productReader {
-	r.values = &scaledReader{r.cube.read(s), r.scaling}
+	r.stored = r.cube.read(s)
+	r.values = &scaledReader{r.stored, r.scaling}
 	if r.flagCube != nil {
 		r.flags = r.flagCube.read(s)
 	}
@@ -129,13 +123,7 @@ func (r *productReader) read(w grid.Window, dst []float32) (uniform bool, err er
 	case r.flags != nil && flagsUniform:
 		buffer.Fill(r.flagRead, r.flagRead[0])
 	}
-	if r.maybeKelvin {
-		for i, v := range dst {
-			if v > 150 { // no land is that hot in Celsius or that cold in kelvin
-				dst[i] = v - physics.ZeroCelsiusK
-			}
-		}
-	}
+	r.toCelsius(dst)
 	if r.flags != nil {
 		r.screen(dst, r.flagRead)
 	}
@@ -152,27 +140,34 @@ func (r *productReader) judge(stored float32) product.Verdict {
 	return r.product.Screen(int(flag[0] + 0.5))
 }
 
+func (r *productReader) toCelsius(values []float32) {
+	for i := 0; r.maybeKelvin && i < len(values); i++ {
+		if values[i] > 150 { // no land is that hot in Celsius or that cold in kelvin
+			values[i] -= physics.ZeroCelsiusK
+		}
+	}
+}
+
 func (r *productReader) screen(values, flags []float32) {
 	previous, says := nan32, product.Usable
 	for i, flag := range flags[:len(values)] {
 		if flag != previous {
-			memo := &r.judged[uint8(int32(flag))]
-			if !memo.known || math.Float32bits(memo.flag) != math.Float32bits(flag) {
-				*memo = judgedFlag{flag, r.judge(flag), true}
-			}
-			previous, says = flag, memo.says
+			previous, says = flag, r.judge(flag)
 		}
-		switch says {
-		case product.NotLand:
-			values[i] = nan32
-		case product.Unseen:
-			values[i] = unseenLand
-		case product.Night:
-			if !(values[i] >= 0) {
-				values[i] = 0
-			}
-		}
+		values[i] = screened(values[i], says)
 	}
+}
+
+func screened(value float32, says product.Verdict) float32 {
+	switch {
+	case says == product.NotLand:
+		return nan32
+	case says == product.Unseen:
+		return unseenLand
+	case says == product.Night && !(value >= 0):
+		return 0
+	}
+	return value
 }
 
 // errorReader gives the standard errors of a product's values, or nil. They only weigh the values, so

@@ -3,7 +3,6 @@ package ingest
 import (
 	"archive/zip"
 	"bufio"
-	"compress/bzip2"
 	"compress/gzip"
 	"context"
 	"errors"
@@ -13,6 +12,7 @@ import (
 	"path"
 
 	"etd/internal/base/bounded"
+	"etd/internal/format/bzip2"
 )
 
 // maxUnpackedBytes is twice the largest real file, an uncompressed full-disk albedo.
@@ -22,7 +22,7 @@ var errUnpacksTooFar = fmt.Errorf("it unpacks to more than %d MB, or to over 500
 
 // unpack decompresses a gzip or bzip2 file, and makes the copy the one that is read.
 func (in *input) unpack(ctx context.Context, packed *os.File) (err error) {
-	stream := bzip2.NewReader(bufio.NewReader(packed))
+	stream := bzip2.NewReader(packed)
 	if in.format == "gzip" {
 		stream, err = gzip.NewReader(bufio.NewReader(packed))
 		if err != nil {

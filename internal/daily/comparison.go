@@ -121,9 +121,9 @@ func (c *comparison) close() {
 // comparisonTile is one worker's view of a comparison.
 type comparisonTile struct {
 	*comparison
-	today   [drought.AllSeries][]uint32
-	totals  []windowTotals
-	tallies []drought.Tallies
+	today    [drought.AllSeries][]uint32
+	totals   []drought.Window
+	comparer drought.Comparer
 
 	buffers [][]uint32
 }
@@ -131,12 +131,6 @@ type comparisonTile struct {
 type tallyColumn struct {
 	file   *tallyFile
 	series int
-}
-
-// windowTotals is the cells' tallies that drought.Tallies is made from.
-type windowTotals struct {
-	stress          [len(drought.Lags)][]uint32
-	thermal, warmth [2][]uint32 // now, and four weeks before
 }
 
 func (t *comparisonTile) load(tile, cells int) error {
@@ -164,35 +158,33 @@ func (t *comparisonTile) load(tile, cells int) error {
 	if t.rainlessYear() != 0 {
 		stress = drought.Rainless
 	}
-	t.totals, t.tallies = buffer.Sized(t.totals, len(t.windows)), buffer.Sized(t.tallies, len(t.windows))
+	t.totals = buffer.Sized(t.totals, len(t.windows))
 	for i, w := range t.windows {
 		for lag, file := range w.at {
-			t.totals[i].stress[lag] = read(file, stress)
+			t.totals[i].Stress[lag] = read(file, stress)
 		}
 		for end, file := range [...]*tallyFile{w.at[drought.Today], w.at[drought.Weeks4]} {
-			t.totals[i].thermal[end], t.totals[i].warmth[end] = read(file, drought.Thermal), read(file, drought.Warmth)
+			t.totals[i].Thermal[end], t.totals[i].Warmth[end] = read(file, drought.Thermal), read(file, drought.Warmth)
 		}
 	}
 	return failed
 }
 
-// indices tallies a cell's day, and compares it with the baseline.
-func (t *comparisonTile) indices(cell int, day *drought.Day, state []float32, out []float64) {
+// add tallies a cell's day.
+func (t *comparisonTile) add(cell int, day *drought.Day) {
 	for series, sample := range day.Samples(t.Source) {
 		t.today[series][cell] = uint32(drought.Tally(t.today[series][cell]).Add(sample))
 	}
-	if len(t.windows) == 0 {
-		buffer.Fill(out, math.NaN())
-		return
+}
+
+// compare sets a run of cells, whose days have been added, against the baseline.
+func (t *comparisonTile) compare(first, cells int) *drought.Comparer {
+	if len(t.totals) == 0 {
+		t.comparer.Compare(t.Comparison, nil, nil, first, cells)
+	} else {
+		t.comparer.Compare(t.Comparison, &t.totals[0], t.totals[1:], first, cells)
 	}
-	for i := range t.totals {
-		from, to := &t.totals[i], &t.tallies[i]
-		for lag, totals := range &from.stress {
-			to.Stress[lag] = drought.Tally(totals[cell])
-		}
-		to.Thermal, to.Warmth = drought.Tally(from.thermal[0][cell]-from.thermal[1][cell]), drought.Tally(from.warmth[0][cell]-from.warmth[1][cell])
-	}
-	t.Indices(&t.tallies[0], t.tallies[1:], state, out)
+	return &t.comparer
 }
 
 // writeToday does nothing without a file to write to.

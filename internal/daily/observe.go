@@ -58,13 +58,13 @@ func (r *Runner) Observe(ctx context.Context, date calendar.Date, from Provenanc
 			o.besides, header.Columns = append(o.besides, q), append(header.Columns, q.Traits().Beside.Name)
 		}
 	}
-	inputs := make([]Tiles, r.Workers)
+	inputs, observers := make([]Tiles, r.Workers), make([]*cell.Observer, r.Workers)
 	err := parallel.Each(ctx, tiles, r.Workers, func(worker, tile int) error {
 		if inputs[worker] == nil {
-			inputs[worker] = newTiles()
+			inputs[worker], observers[worker] = newTiles(), r.Engine.NewObserver()
 		}
 		r.Beat()
-		return o.observeTile(tile, inputs[worker])
+		return o.observeTile(tile, inputs[worker], observers[worker])
 	})
 	if err != nil {
 		return nil, err
@@ -83,7 +83,7 @@ func (r *Runner) Observe(ctx context.Context, date calendar.Date, from Provenanc
 	return header, out.Commit(header, true)
 }
 
-func (o *observing) observeTile(tile int, inputs Tiles) error {
+func (o *observing) observeTile(tile int, inputs Tiles, observer *cell.Observer) error {
 	if land, err := inputs.Load(tile); !land || err != nil {
 		return err
 	}
@@ -93,7 +93,6 @@ func (o *observing) observeTile(tile int, inputs Tiles) error {
 		return err
 	}
 	records := slices.Repeat([]int16{cell.Missing}, cells*o.columns)
-	observer := o.Engine.NewObserver()
 	var in cell.Input
 	var counts census
 	for i := range cells {

@@ -146,6 +146,7 @@ type settler struct {
 	cells          *cell.Settler
 	records, codes []int16
 	bits           []uint32
+	land           []bool
 	state          []float32
 	values         []float64
 	rain           assemble.RainTile
@@ -197,16 +198,29 @@ func (w *settler) settleCells(s *settling, tile, cells int) ([]float64, error) {
 	recordWidth, stateWidth, width := len(s.day.stored), len(s.stateStored), len(s.variables)
 	ownState, ownValues := len(s.Engine.StateColumns()), len(s.Engine.Variables())
 	w.values = buffer.Sized(w.values, cells*width)
-	isLand := func(i int) bool { return slices.Max(w.records[i*recordWidth:][:recordWidth]) != cell.Missing }
-	for i := range cells {
-		state, values := w.state[i*stateWidth:][:stateWidth], w.values[i*width:][:width]
-		if !isLand(i) {
-			buffer.Fill(values, math.NaN())
+	w.land = buffer.Sized(w.land, cells)
+	for row := range window.Rows {
+		first, ground := row*window.Cols, cell.Ground{LatDeg: s.Folder.Domain.Lat(window.Row + row)}
+		for i := first; i < first+window.Cols; i++ {
+			record, values := w.records[i*recordWidth:][:recordWidth], w.values[i*width:][:width]
+			w.land[i] = slices.ContainsFunc(record, func(code int16) bool { return code != cell.Missing })
+			if !w.land[i] {
+				buffer.Fill(values, math.NaN())
+				continue
+			}
+			ground.LandCover, ground.RainMM = surface.landCover(i), float64(rainMM[i])
+			day := w.cells.Settle(s.date, record, ground, w.state[i*stateWidth:][:ownState], values[:ownValues])
+			w.comparison.add(i, &day)
+		}
+		if !slices.Contains(w.land[first:][:window.Cols], true) {
 			continue
 		}
-		ground := cell.Ground{LatDeg: s.Folder.Domain.Lat(window.Row + i/window.Cols), LandCover: surface.landCover(i), RainMM: float64(rainMM[i])}
-		day := w.cells.Settle(s.date, w.records[i*recordWidth:][:recordWidth], ground, state[:ownState], values[:ownValues])
-		w.comparison.indices(i, &day, state[ownState:], values[ownValues:width-len(s.besides)])
+		comparer := w.comparison.compare(first, window.Cols)
+		for i := first; i < first+window.Cols; i++ {
+			if w.land[i] {
+				comparer.Indices(i-first, w.state[i*stateWidth+ownState:], w.values[i*width+ownValues:])
+			}
+		}
 	}
 	w.codes = buffer.Sized(w.codes, cells)
 	for n, q := range s.besides {
@@ -216,7 +230,7 @@ func (w *settler) settleCells(s *settling, tile, cells int) ([]float64, error) {
 		perUnit := q.Traits().PerUnit
 		for i, code := range w.codes {
 			value := math.NaN()
-			if code > decoded.Cloud && isLand(i) {
+			if code > decoded.Cloud && w.land[i] {
 				value = float64(code) / perUnit
 			}
 			w.values[(i+1)*width-len(s.besides)+n] = value

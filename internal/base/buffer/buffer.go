@@ -8,7 +8,11 @@ func Sized[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
 
 // Fill sets every element of s.
 func Fill[T any](s []T, v T) {
-	for i := range s {
+	const singly = 16 // beyond these, copying what is done is quicker
+	for i := range s[:min(len(s), singly)] {
 		s[i] = v
+	}
+	for done := singly; done < len(s); done *= 2 {
+		copy(s[done:], s[:done])
 	}
 }

@@ -16,6 +16,9 @@ var (
 	ErrUnsupported = errors.New("unsupported")
 )
 
+// ErrUnwritten says that a window cannot be read as integers: part of it was never written, and has no fill value.
+var ErrUnwritten = errors.New("part of it has no values")
+
 // Limits that both formats share.
 const (
 	MaxRank     = 8

@@ -3,6 +3,10 @@ package array
 import (
 	"encoding/binary"
 	"math"
+
+	"etd/internal/base/vector"
+
+	"golang.org/x/sys/cpu"
 )
 
 // Type is the kind of number that a variable or attribute stores.
@@ -42,8 +46,8 @@ type Encoding struct {
 	BigEndian bool
 }
 
-// Float is what stored numbers are decoded into.
-type Float interface{ float32 | float64 }
+// Number is what stored numbers are decoded into. An int16 is only for the types that fit in one.
+type Number interface{ int16 | float32 | float64 }
 
 // Value decodes the number at the start of src.
 func (e Encoding) Value(src []byte) float64 {
@@ -69,7 +73,7 @@ func (e Encoding) Value(src []byte) float64 {
 }
 
 // Decode fills dst with the numbers at the start of src. The types that grids come in have loops of their own.
-func Decode[T Float](dst []T, src []byte, e Encoding) {
+func Decode[T Number](dst []T, src []byte, e Encoding) {
 	size := e.Type.Size()
 	src = src[:len(dst)*size]
 	switch e {
@@ -110,12 +114,10 @@ func Decode[T Float](dst []T, src []byte, e Encoding) {
 	}
 }
 
-// decodeInt16 is unrolled because nearly every satellite value passes through it.
-func decodeInt16[T Float](dst []T, src []byte) {
-	for len(dst) >= 4 && len(src) >= 8 {
-		four := binary.LittleEndian.Uint64(src)
-		dst[0], dst[1], dst[2], dst[3] = T(int16(four)), T(int16(four>>16)), T(int16(four>>32)), T(int16(four>>48))
-		dst, src = dst[4:], src[8:]
+func decodeInt16[T Number](dst []T, src []byte) {
+	if same, ok := any(dst).([]int16); ok && !cpu.IsBigEndian {
+		copy(vector.Bytes(same), src)
+		return
 	}
 	for i := range dst {
 		dst[i] = T(int16(binary.LittleEndian.Uint16(src[2*i:])))

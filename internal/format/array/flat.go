@@ -23,7 +23,7 @@ type Flat struct {
 }
 
 // ReadFlat decodes a window that has passed CheckWindow and is not empty.
-func ReadFlat[T Float](a *Flat, start, count []int, dst []T) error {
+func ReadFlat[T Number](a *Flat, start, count []int, dst []T) error {
 	var index, low, high, stride [MaxRank + 2]int
 	// An axis of length 1 in front gives every array rows. One behind makes each record of a series a row.
 	rank, size := len(a.Shape)+1, a.Encoding.Type.Size()

@@ -6,6 +6,7 @@ import (
 
 	"github.com/klauspost/compress/flate"
 
+	"etd/internal/base/vector"
 	"etd/internal/format/array"
 )
 
@@ -44,5 +45,5 @@ func (c *Compressor) Compress(values []int32, valueSize int) []byte {
 		}
 	}
 	_ = c.deflater.Close()
-	return binary.BigEndian.AppendUint32(c.out.Bytes(), adler32(c.planes))
+	return binary.BigEndian.AppendUint32(c.out.Bytes(), vector.Adler32(c.planes))
 }

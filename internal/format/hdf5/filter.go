@@ -11,6 +11,7 @@ import (
 
 	"github.com/klauspost/compress/flate"
 
+	"etd/internal/base/vector"
 	"etd/internal/format/array"
 )
 
@@ -145,7 +146,7 @@ func (w *workspace) inflate(dst, src []byte) error {
 		return errors.New("does not end where it should")
 	}
 	trailer := src[len(src)-w.source.Len():]
-	if len(trailer) < 4 || binary.BigEndian.Uint32(trailer) != adler32(dst) {
+	if len(trailer) < 4 || binary.BigEndian.Uint32(trailer) != vector.Adler32(dst) {
 		return errors.New("wrong Adler-32 checksum")
 	}
 	return nil
@@ -162,6 +163,13 @@ func unshuffle(dst, src []byte, valueSize int) {
 		}
 		for i := range low {
 			dst[2*i], dst[2*i+1] = low[i], high[i]
+		}
+		return
+	}
+	if valueSize == 4 {
+		first, second, third, fourth := src[:n], src[n:][:n], src[2*n:][:n], src[3*n:][:n]
+		for i := range first {
+			le.PutUint32(dst[4*i:4*i+4], uint32(first[i])|uint32(second[i])<<8|uint32(third[i])<<16|uint32(fourth[i])<<24)
 		}
 		return
 	}

@@ -2,6 +2,7 @@ package hdf5
 
 import (
 	"bytes"
+	"cmp"
 	"math"
 	"slices"
 	"sync"
@@ -15,6 +16,7 @@ type Reader struct {
 	d     *Dataset
 	nodes [maxDepth + 1]indexNode // the last node read at each depth of the chunk index
 	cache chunkCache
+	ahead readAhead
 }
 
 type indexNode struct {
@@ -39,6 +41,7 @@ func (r *Reader) Close() {
 		r.nodes[i].kind = nil
 	}
 	r.cache.reset()
+	r.ahead = readAhead{data: r.ahead.data[:0]}
 	readers.Put(r)
 }
 
@@ -64,7 +67,7 @@ func (r *Reader) node(depth int, s *structure, address uint64, size int) ([]byte
 
 // Read decodes a window into dst in row-major order. If uniform is true, every value equals dst[0]
 // and only that is set.
-func Read[T array.Float](r *Reader, start, count []int, dst []T) (uniform bool, err error) {
+func Read[T array.Number](r *Reader, start, count []int, dst []T) (uniform bool, err error) {
 	d := r.d
 	if d.refusal != nil {
 		return false, d.refusal
@@ -77,12 +80,19 @@ func Read[T array.Float](r *Reader, start, count []int, dst []T) (uniform bool, 
 		return false, array.ReadFlat(d.flat, start, count, dst)
 	case d.index == nil:
 		dst[0] = T(d.fill)
-		return true, nil
+		return true, checkFill[T](d.fill)
 	}
 	return readChunks(r, start, count, dst[:n])
 }
 
-func readChunks[T array.Float](r *Reader, start, count []int, dst []T) (uniform bool, err error) {
+func checkFill[T array.Number](fill float64) error {
+	if math.IsNaN(fill) && !math.IsNaN(float64(T(fill))) {
+		return array.ErrUnwritten
+	}
+	return nil
+}
+
+func readChunks[T array.Number](r *Reader, start, count []int, dst []T) (uniform bool, err error) {
 	d, rank := r.d, len(start)
 	var low, high position
 	for i := range rank {
@@ -98,7 +108,7 @@ func readChunks[T array.Float](r *Reader, start, count []int, dst []T) (uniform 
 	for at := low; ; {
 		part := d.overlap(&at, start, count)
 		chunk, err := r.chunk(w, at, !part.whole)
-		if err != nil {
+		if err := cmp.Or(err, checkFill[T](chunk.constant)); err != nil {
 			return false, err
 		}
 		if at == low {
@@ -156,7 +166,7 @@ func (d *Dataset) overlap(at *position, start, count []int) (p part) {
 	return p
 }
 
-func copyPart[T array.Float](dst []T, chunk decodedChunk, p *part, e array.Encoding) {
+func copyPart[T array.Number](dst []T, chunk decodedChunk, p *part, e array.Encoding) {
 	var index, zero position
 	outer, width, size := p.rank-1, p.size[p.rank-1], e.Type.Size()
 	for {
@@ -196,7 +206,7 @@ func (r *Reader) chunk(w *workspace, at position, keep bool) (decodedChunk, erro
 			stored.skipped = math.MaxUint32
 		}
 	}
-	chunk, err := d.decode(w, stored)
+	chunk, err := r.decode(w, stored)
 	if keep && chunk.data != nil {
 		w.data = r.cache.put(at, chunk.data)
 	}
@@ -216,14 +226,15 @@ const (
 	constantRatio   = 16 // a chunk that compressed less than this is not worth testing
 )
 
-func (d *Dataset) decode(w *workspace, stored storedChunk) (decodedChunk, error) {
+func (r *Reader) decode(w *workspace, stored storedChunk) (decodedChunk, error) {
+	d := r.d
 	// Chunks do not overlap, so one window cannot need more than the file holds: that bounds the work.
 	// And deflate adds far less than a quarter to data that it cannot compress.
 	w.consumed += stored.size
 	if stored.address == 0 || w.consumed > d.file.size || stored.size > uint64(d.chunkBytes+d.chunkBytes/4+1024) {
 		return decodedChunk{}, errIndex
 	}
-	raw, err := d.file.read("a chunk", &w.data, stored.address, stored.size)
+	raw, err := r.ahead.read(d.file, &w.data, stored)
 	if err != nil {
 		return decodedChunk{}, err
 	}

@@ -159,7 +159,15 @@ func (r *Reader) ReadExact(start, count []int, dst []float64) (uniform bool, err
 	return read(r, start, count, dst)
 }
 
-func read[T array.Float](r *Reader, start, count []int, dst []T) (uniform bool, err error) {
+// ErrUnwritten is what ReadInt16 gives where Read would give NaN.
+var ErrUnwritten = array.ErrUnwritten
+
+// ReadInt16 is Read for a variable of type Int8, Uint8 or Int16.
+func (r *Reader) ReadInt16(start, count []int, dst []int16) (uniform bool, err error) {
+	return read(r, start, count, dst)
+}
+
+func read[T array.Number](r *Reader, start, count []int, dst []T) (uniform bool, err error) {
 	v := r.v
 	if v.dataset != nil {
 		if r.chunks == nil {

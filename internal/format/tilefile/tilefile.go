@@ -1,6 +1,6 @@
 // Package tilefile is the container of etd's working files: slots, observations, tallies and state.
 //
-// A file holds compressed arrays, each addressed by a tile and a column, so that a reader pays only
+// A file holds compressed or packed arrays, each addressed by a tile and a column, so that a reader pays only
 // for what it asks for. Every part has a checksum. The layout, in little-endian order, is
 //
 //	arrays | index | JSON header | index bytes, header bytes, CRC-32C of both, version (uint32 each) | magic
@@ -23,12 +23,13 @@ import (
 	"sort"
 	"sync"
 
+	"etd/internal/base/buffer"
 	"etd/internal/base/durable"
 )
 
 const (
 	magic       = "ETDTILES"
-	version     = 1
+	version     = 2 // 1 has no packed arrays
 	entryBytes  = 20
 	footerBytes = 16 + len(magic)
 	// A file this small is read whole and closed, which spares system calls and descriptors.
@@ -69,8 +70,12 @@ func Create(path string) (*Writer, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Writer{file: file, out: bufio.NewWriter(file)}, nil
+	out := writeBuffers.Get().(*bufio.Writer)
+	out.Reset(file)
+	return &Writer{file: file, out: out}, nil
 }
+
+var writeBuffers = sync.Pool{New: func() any { return bufio.NewWriterSize(nil, 256<<10) }}
 
 func (w *Writer) put(tile, column int, packed []byte) error {
 	w.mu.Lock()
@@ -111,7 +116,13 @@ func (w *Writer) Commit(header any, sync bool) error {
 }
 
 // Discard gives the file up. After Commit it does nothing.
-func (w *Writer) Discard() { w.file.Discard() }
+func (w *Writer) Discard() {
+	w.file.Discard()
+	if w.out != nil {
+		writeBuffers.Put(w.out)
+		w.out = nil
+	}
+}
 
 // Reader reads one file, and is safe for concurrent use. A nil Reader is a file with nothing in it.
 type Reader struct {
@@ -170,7 +181,7 @@ func (r *Reader) load(header any) error {
 		return r.damaged("the index fails its checksum")
 	}
 	// A newer release also raises the data folder's version, which is checked first.
-	if v := le.Uint32(footer[12:]); v != version {
+	if v := le.Uint32(footer[12:]); v < 1 || v > version {
 		return r.damaged(fmt.Sprintf("unknown version %d", v))
 	}
 	r.index = tail[:indexBytes]
@@ -204,4 +215,16 @@ func (r *Reader) find(tile, column int) []byte {
 		return nil
 	}
 	return r.index[i*entryBytes:]
+}
+
+// stored reads an array that the file has, as it is stored, into scratch.
+func (r *Reader) stored(tile, column int, scratch []byte) ([]byte, error) {
+	e := r.find(tile, column)
+	offset, length := le.Uint64(e[8:]), uint64(le.Uint32(e[16:]))
+	if offset > uint64(r.size) || length > uint64(r.size)-offset {
+		return nil, r.damaged("an array lies outside the file")
+	}
+	scratch = buffer.Sized(scratch, int(length))
+	_, err := r.data.ReadAt(scratch, int64(offset))
+	return scratch, err
 }

@@ -23,9 +23,9 @@ func (t *Tile) Curve(i int) (curve Curve, found bool) {
 	if s == nil {
 		return curve, false
 	}
-	row, count, startHour := s.span(t.midnight(i%t.window.Cols), v.from(s.SatelliteLonDeg))
-	curve = Curve{FirstSlot: (s.first + int64(row)) * s.stepSeconds, StepSeconds: s.stepSeconds, StartHour: startHour}
-	for r := row; r < row+count; r++ {
+	rows := s.span(t.midnight(i%t.window.Cols), v.from(s.SatelliteLonDeg))
+	curve = Curve{FirstSlot: (s.first + int64(rows.row)) * s.stepSeconds, StepSeconds: s.stepSeconds, StartHour: rows.startHour}
+	for r := rows.row; r < rows.row+rows.count; r++ {
 		code := s.codes[r*cells+i]
 		found = found || code != decoded.Missing
 		if code == decoded.Missing && s.there[r] {

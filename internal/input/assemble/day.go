@@ -204,4 +204,10 @@ func overlay(l layer, tile int, dst, scratch []int16) error {
 	return err
 }
 
-func floorDiv(a, b int64) int64 { return (a - (a%b+b)%b) / b }
+// floorDiv takes a b above zero.
+func floorDiv(a, b int64) int64 {
+	if a < 0 {
+		a -= b - 1
+	}
+	return a / b
+}

@@ -7,6 +7,7 @@ import (
 
 	"etd/diurnal"
 	"etd/internal/base/buffer"
+	"etd/internal/base/vector"
 	"etd/internal/geo/grid"
 	"etd/internal/input/decoded"
 	"etd/internal/input/product"
@@ -24,6 +25,10 @@ type stream struct {
 	there  []bool  // by row: whether codes were read
 	absent []bool  // by row: no file holds that slot, for any part of the domain
 	empty  bool
+
+	// A few neighbouring cells are turned into values together, from valuesOf on.
+	values   []float64 // [cell][row]
+	valuesOf int
 }
 
 // images is all the streams of one quantity.
@@ -31,7 +36,6 @@ type images struct {
 	perUnit float64
 	streams []*stream
 	order   []*stream // scratch
-	values  []float64
 }
 
 func newImages(d *Day, q product.Quantity) images {
@@ -77,7 +81,8 @@ func (im *images) load(tile int, begin, end int64, scratch []int16) error {
 		}
 		s.first = floorDiv(begin, s.stepSeconds)
 		s.rows = int(floorDiv(end, s.stepSeconds)-s.first) + 1
-		s.codes, s.there = buffer.Sized(s.codes, s.rows*cells), buffer.Sized(s.there, s.rows)
+		s.codes, s.there = buffer.Sized(s.codes, s.paddedRows()*cells+vector.Columns), buffer.Sized(s.there, s.rows)
+		s.values, s.valuesOf = buffer.Sized(s.values, s.paddedRows()*vector.Columns), -1
 		clear(s.there)
 		s.absent = buffer.Sized(s.absent, s.rows)
 		buffer.Fill(s.absent, true)
@@ -149,28 +154,38 @@ func (im *images) twin(other *stream) *stream {
 	return nil
 }
 
-// span gives the rows from the last sample before a midnight to the first after the next one.
-func (s *stream) span(midnight int64, view grid.View) (row, count int, startHour float64) {
-	start := midnight - int64(math.Round(view.ScanDelaySeconds(s.StepMinutes)))
-	first, last := floorDiv(start, s.stepSeconds), -floorDiv(-start-86400, s.stepSeconds)
-	return int(first - s.first), int(last-first) + 1, float64(first*s.stepSeconds-start) / 3600
+// span is the rows from the last sample before a midnight to the first after the next one.
+type span struct {
+	row, count int
+	startHour  float64
 }
 
-// series gathers a cell's samples into the images' own buffer, and reports whether any shows land.
-func (im *images) series(s *stream, cell, cells int, midnight int64, view grid.View) (series diurnal.Series, land bool) {
-	row, count, startHour := s.span(midnight, view)
-	im.values = buffer.Sized(im.values, count)
-	unit, nan, at := 1/im.perUnit, math.NaN(), row*cells+cell
-	highest := decoded.Missing
-	for i := range im.values {
-		code := s.codes[at]
-		at += cells
-		highest = max(highest, code)
-		v := float64(code) * unit
-		if code <= decoded.Cloud {
-			v = nan
+func (s *stream) span(midnight int64, view grid.View) span {
+	// Counted from the first row, these fit in 32 bits, which divide much faster.
+	start, step := uint32(midnight-int64(math.Round(view.ScanDelaySeconds(s.StepMinutes)))-s.first*s.stepSeconds), uint32(s.stepSeconds)
+	first, last := start/step, (start+86400+step-1)/step
+	return span{int(first), int(last-first) + 1, float64(int32(first*step-start)) / 3600}
+}
+
+// showsLand reports whether any of a cell's samples does.
+func (s *stream) showsLand(cell, cells int, rows span) bool {
+	for row := rows.row; row < rows.row+rows.count; row++ {
+		if s.codes[row*cells+cell] != decoded.Missing {
+			return true
 		}
-		im.values[i] = v
 	}
-	return diurnal.Series{StartHour: startHour, StepHours: float64(s.stepSeconds) / 3600, Values: im.values}, highest != decoded.Missing
+	return false
+}
+
+// paddedRows makes up what vector.ReadColumns needs with rows that nobody looks at.
+func (s *stream) paddedRows() int { return (s.rows + vector.Columns - 1) &^ (vector.Columns - 1) }
+
+// series gives a cell's samples in the stream's own buffer.
+func (im *images) series(s *stream, cell, cells int, rows span) diurnal.Series {
+	if first := cell &^ (vector.Columns - 1); first != s.valuesOf {
+		s.valuesOf = first
+		vector.ReadColumns(s.values, s.codes[first:], s.paddedRows(), cells, 1/im.perUnit)
+	}
+	values := s.values[(cell-s.valuesOf)*s.paddedRows()+rows.row:][:rows.count]
+	return diurnal.Series{StartHour: rows.startHour, StepHours: float64(s.stepSeconds) / 3600, Values: values}
 }

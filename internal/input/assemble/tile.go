@@ -88,7 +88,7 @@ func (v *viewer) from(satelliteLonDeg float64) grid.View {
 
 func (t *Tile) series(im *images, i int, midnight int64, v *viewer) (series diurnal.Series) {
 	if s := im.choose(i, len(t.scratch), v.lonDeg); s != nil {
-		series, _ = im.series(s, i, len(t.scratch), midnight, v.from(s.SatelliteLonDeg))
+		series = im.series(s, i, len(t.scratch), s.span(midnight, v.from(s.SatelliteLonDeg)))
 	}
 	return series
 }
@@ -101,13 +101,11 @@ func (t *Tile) temperatures(i int, midnight int64, v *viewer, in *cell.Input) (l
 	if s == nil {
 		return false
 	}
-	view := v.from(s.SatelliteLonDeg)
-	in.LSTC, land = t.lst.series(s, i, cells, midnight, view)
-	row, count, _ := s.span(midnight, view)
-	in.LSTSampling.Absent = s.absent[row:][:count]
+	rows := s.span(midnight, v.from(s.SatelliteLonDeg))
+	in.LSTC, in.LSTSampling.Absent = t.lst.series(s, i, cells, rows), s.absent[rows.row:][:rows.count]
+	land = s.showsLand(i, cells, rows)
 	if twin := t.lstError.twin(s); twin != nil && land {
-		errors, _ := t.lstError.series(twin, i, cells, midnight, view)
-		in.LSTSampling.ErrorK = errors.Values
+		in.LSTSampling.ErrorK = t.lstError.series(twin, i, cells, rows).Values
 	}
 	return land
 }

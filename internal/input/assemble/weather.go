@@ -71,29 +71,45 @@ func locate(at float64, nodes, first, count int) between {
 
 // interpolate fills the cells of dst that are still NaN.
 func interpolate(l layer, around grid.Window, nodes []int16, domain grid.Domain, w grid.Window, dst []float32) {
-	var cols [grid.TileSide]between
-	for col := range w.Cols {
+	var allCols [grid.TileSide]between
+	cols := allCols[:w.Cols]
+	for col := range cols {
 		cols[col] = locate(l.Lattice.Col(domain.Lon(w.Col+col)), l.Lattice.Cols, around.Col, around.Cols)
 	}
 	unit := float32(1 / l.Quantity.Traits().PerUnit)
+	// Several rows of cells lie between the same two rows of nodes, and share what is found along those.
+	var north, south []int16
+	var tops, bottoms [grid.TileSide]float32
+	nodeRow := -1
 	for row := range w.Rows {
 		y := locate(l.Lattice.Row(domain.Lat(w.Row+row)), l.Lattice.Rows, around.Row, around.Rows)
 		if !y.inside {
 			continue
 		}
-		north, south, out := nodes[y.low*around.Cols:], nodes[y.high*around.Cols:], dst[row*w.Cols:][:w.Cols]
-		for col, x := range cols[:w.Cols] {
-			if out[col] == out[col] || !x.inside {
+		if y.low != nodeRow {
+			nodeRow, north, south = y.low, nodes[y.low*around.Cols:], nodes[y.high*around.Cols:]
+			alongRow(tops[:], north, cols)
+			alongRow(bottoms[:], south, cols)
+		}
+		out := dst[row*w.Cols:][:len(cols)]
+		for col, known := range out {
+			if known == known {
 				continue
 			}
-			corners := [4]int16{north[x.low], north[x.high], south[x.low], south[x.high]}
-			if min(corners[0], corners[1], corners[2], corners[3]) == decoded.Missing {
-				out[col] = unit * coastal(corners, x.weight, y.weight)
-				continue
+			out[col] = unit * (tops[col] + y.weight*(bottoms[col]-tops[col]))
+			if x := &cols[col]; out[col] != out[col] && x.inside {
+				out[col] = unit * coastal([4]int16{north[x.low], north[x.high], south[x.low], south[x.high]}, x.weight, y.weight)
 			}
-			top := float32(corners[0]) + x.weight*(float32(corners[1])-float32(corners[0]))
-			bottom := float32(corners[2]) + x.weight*(float32(corners[3])-float32(corners[2]))
-			out[col] = unit * (top + y.weight*(bottom-top))
+		}
+	}
+}
+
+// alongRow interpolates a row of nodes to the cells' columns. It gives NaN beside a missing node, and outside.
+func alongRow(dst []float32, nodes []int16, cols []between) {
+	for col, x := range cols {
+		dst[col] = float32(math.NaN())
+		if x.inside && nodes[x.low] != decoded.Missing && nodes[x.high] != decoded.Missing {
+			dst[col] = float32(nodes[x.low]) + x.weight*(float32(nodes[x.high])-float32(nodes[x.low]))
 		}
 	}
 }
@@ -113,6 +129,9 @@ func coastal(corners [4]int16, east, south float32) float32 {
 
 // sample fills dst with a cell's values an hour apart, from a Unix time on.
 func (t *track) sample(cell int, start int64, dst []float64) (found bool) {
+	if t.copyHours(cell, start, dst) {
+		return true
+	}
 	buffer.Fill(dst, math.NaN())
 	gap := int64(decoded.WeatherGap.Seconds())
 	before, beforeTime, next := math.NaN(), int64(0), 0
@@ -131,6 +150,23 @@ func (t *track) sample(cell int, start int64, dst []float64) (found bool) {
 		before, beforeTime = v, time
 	}
 	return found
+}
+
+// copyHours is sample for the usual case, in which every one of those hours has a value of its own.
+func (t *track) copyHours(cell int, start int64, dst []float64) (complete bool) {
+	first, _ := slices.BinarySearch(t.times, start)
+	if first+len(dst) > len(t.times) {
+		return false
+	}
+	at := first*t.cells + cell
+	for i, time := range t.times[first:][:len(dst)] {
+		v := t.values[at]
+		if v != v || time != start {
+			return false
+		}
+		dst[i], at, start = float64(v), at+t.cells, start+3600
+	}
+	return true
 }
 
 // first is a cell's earliest value.

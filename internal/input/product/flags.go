@@ -11,6 +11,9 @@ const (
 	Night                  // shortwave is zero, whatever is stored
 )
 
+// Verdicts is how many there are.
+const Verdicts = 4
+
 // screenLST knows both flag schemes. They share only the value 0, which has no temperature in either.
 func screenLST(flag int) Verdict {
 	if surface, digits := flag/100, flag%100; surface >= 1 && surface <= 3 && digits/10 <= 1 && digits%10 <= 4 {

@@ -50,20 +50,22 @@ func TestDefaultRuleCatchesAFlashDroughtWithin14Days(t *testing.T) {
 
 func defaultChanges(start calendar.Date, running []drought.Tally, from calendar.Date) []notice {
 	variables := drought.Variables()
-	talliesAt := func(day calendar.Date) (t drought.Tallies) {
-		for i, lag := range drought.Lags {
-			t.Stress[i] = running[max(int(day-start)-lag, 0)]
-		}
-		return t
+	unseen := make([]uint32, len(running))
+	tallies := [drought.AllSeries][]uint32{drought.Thermal: unseen, drought.Warmth: unseen}
+	for _, tally := range running {
+		tallies[drought.Stress] = append(tallies[drought.Stress], uint32(tally))
 	}
+	windowAt := func(day calendar.Date) drought.Window { return drought.WindowAt(&tallies, int(day-start)-1) }
+	var comparer drought.Comparer
 	r := review{days: map[calendar.Date]map[placeKey]place.Summary{}, firing: map[string]*Alert{}}
 	r.summaries = func(day calendar.Date) ([]place.Summary, error) {
-		var baseline []drought.Tallies
+		var baseline []drought.Window
 		for _, date := range (drought.Baseline{First: 2001, Last: 2020}).Dates(day, start, 0) {
-			baseline = append(baseline, talliesAt(date))
+			baseline = append(baseline, windowAt(date))
 		}
 		row, values := make([]float64, len(variables)), map[string]float64{}
-		drought.Comparison{Day: day}.Indices(new(talliesAt(day)), baseline, make([]float32, len(drought.StateColumns())), row)
+		comparer.Compare(drought.Comparison{Day: day}, new(windowAt(day)), baseline, 0, 1)
+		comparer.Indices(0, make([]float32, len(drought.StateColumns())), row)
 		for i, v := range variables {
 			values[v.Name] = v.Round(row[i])
 		}

@@ -2,6 +2,7 @@ package cell
 
 import (
 	"math"
+	"slices"
 
 	"etd/diurnal"
 	"etd/internal/science/model"
@@ -11,21 +12,15 @@ import (
 // models get them from the fitted course.
 func (o *Observer) followLST(in *Input, seen observation) {
 	d := &o.day
-	screened := diurnal.Screen(d.sky.day, in.LSTC, o.screened)
-	o.screened, d.lst = screened.Values, screened.Series
-	d.course = o.fitter.Fit(d.sky.day, screened, in.LSTSampling)
-	warmestC := math.Inf(-1)
-	for i, v := range o.screened {
-		if v > warmestC {
-			warmestC = v
-		} else if math.IsNaN(v) && !math.IsNaN(in.LSTC.Values[i]) {
-			hour := screened.Hour(i)
-			d.quality.setIf(hour >= 0 && hour < 24, cloudScreened)
-		}
+	screened, failed := o.screener.Screen(d.sky.day, in.LSTC)
+	sampled, fitted := o.fitter.FollowAndFit(d.sky.day, screened, in.LSTSampling)
+	d.lst, d.course = screened.Series, fitted
+	for _, i := range failed {
+		hour := screened.Hour(i)
+		d.quality.setIf(hour >= 0 && hour < 24, cloudScreened)
 	}
-	d.quality.setIf(looksLikeSnow(d.surface.Albedo, warmestC), snow)
+	d.quality.setIf(looksLikeSnow(d.surface.Albedo, screened.Values), snow)
 
-	sampled := diurnal.FollowSampled(d.sky.day, screened, in.LSTSampling)
 	seen[colLSTMin], seen[colLSTMax], seen[colLSTRise] = sampled.MinC, sampled.MaxC, sampled.RiseK
 	d.quality.setIf(math.IsNaN(sampled.MinC), minimumHidden)
 	d.quality.setIf(math.IsNaN(sampled.MaxC), maximumHidden)
@@ -40,12 +35,12 @@ func (o *Observer) followLST(in *Input, seen observation) {
 }
 
 // looksLikeSnow allows for sand and salt, which can be as bright as old snow but warm in the sun.
-func looksLikeSnow(albedo, warmestC float64) bool {
+func looksLikeSnow(albedo float64, lstC []float64) bool {
 	const oldSnowAlbedo, freshSnowAlbedo, thawC = 0.4, 0.6, 8
-	if math.IsInf(warmestC, -1) {
-		return albedo > freshSnowAlbedo
+	if !(albedo > oldSnowAlbedo) || slices.ContainsFunc(lstC, func(c float64) bool { return c >= thawC }) {
+		return false
 	}
-	return albedo > oldSnowAlbedo && warmestC < thawC
+	return albedo > freshSnowAlbedo || slices.ContainsFunc(lstC, func(c float64) bool { return c < thawC })
 }
 
 // refuseColdATI drops the ATI of a day that never came near the air's temperature. Its small range is that

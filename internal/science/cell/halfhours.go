@@ -4,11 +4,13 @@ import (
 	"math"
 
 	"etd/diurnal"
+	"etd/internal/base/buffer"
+	"etd/internal/base/vector"
 	"etd/internal/science/physics"
 )
 
 const (
-	bins     = 48
+	bins     = vector.Bins
 	binHours = 24.0 / bins
 )
 
@@ -17,54 +19,7 @@ type halfHours [bins]float64
 
 func binHour(i int) float64 { return (float64(i) + 0.5) * binHours }
 
-// resample takes a series' values that lie between low and high. It averages where a half hour has several
-// and interpolates where it has not, so the step may change within the day. It leaves NaN in the gaps.
-func (h *halfHours) resample(s diurnal.Series, low, high float64) {
-	h.fill(math.NaN())
-	if !(s.StepHours > 0) {
-		return
-	}
-	const slack = 1e-6
-	longestHours := max(s.StepHours, diurnal.LongestStepHours) + slack
-	ownHours := max(s.StepHours, binHours) / 2 // how far a sample beside a gap still counts
-	var sums, counts halfHours
-	next, lastHour, last := 0, math.Inf(-1), math.NaN() // the first half hour not yet passed, and the sample before it
-	for i, v := range s.Values {
-		if !(v >= low && v <= high) {
-			continue
-		}
-		hour := s.Hour(i)
-		for ; next < bins && binHour(next) <= hour+slack; next++ {
-			switch middle := binHour(next); {
-			case hour-lastHour <= longestHours:
-				h[next] = last + (v-last)*(middle-lastHour)/(hour-lastHour)
-			case middle-lastHour <= ownHours:
-				h[next] = last
-			case hour-middle <= ownHours, hour <= longestHours:
-				h[next] = v
-			}
-		}
-		if at := hour*(1/binHours) + slack; at >= 0 && at < bins {
-			sums[int(at)] += v
-			counts[int(at)]++
-		}
-		lastHour, last = hour, v
-	}
-	for ; next < bins && (binHour(next)-lastHour <= ownHours || 24-lastHour <= longestHours); next++ {
-		h[next] = last
-	}
-	for i, count := range counts {
-		if count > 1 {
-			h[i] = sums[i] / count
-		}
-	}
-}
-
-func (h *halfHours) fill(v float64) {
-	for i := range h {
-		h[i] = v
-	}
-}
+func (h *halfHours) fill(v float64) { buffer.Fill(h[:], v) }
 
 // gaps measures what is missing: in all, and the longest run.
 func (h *halfHours) gaps() (totalHours, longestHours float64) {
@@ -115,23 +70,6 @@ func (h *halfHours) bridgeGap(before, after int, fadeHours float64) {
 			h[i] /= 1 + x*x
 		}
 	}
-}
-
-// smooth resamples something that changes slowly, and bridges its gaps. It is known unless a gap is
-// longer than six hours or half the day is missing.
-func (h *halfHours) smooth(s diurnal.Series, low, high float64) (known, bridged bool) {
-	if len(s.Values) == 0 {
-		return false, false
-	}
-	h.resample(s, low, high)
-	total, longest := h.gaps()
-	if total > 12 || longest > 6 {
-		return false, false
-	}
-	if total > 0 {
-		h.bridge(0)
-	}
-	return true, total > 0
 }
 
 func (h *halfHours) at(hour float64) float64 {

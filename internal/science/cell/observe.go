@@ -15,13 +15,15 @@ type Observer struct {
 	day    day
 
 	skyDate  calendar.Date
-	screened []float64
+	screener diurnal.Screener
 	fitter   diurnal.Fitter
 	seen     observation
 }
 
 // day is what the models need to know of one cell on one day.
 type day struct {
+	resampler
+	scratch            halfHours
 	sky                sky
 	latDeg, elevationM float64
 	quality            quality

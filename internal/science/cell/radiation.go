@@ -24,10 +24,10 @@ const (
 
 // integrateShortwave fills gaps by interpolating the sky's clearness, so that they follow the sun.
 func (d *day) integrateShortwave(series diurnal.Series) (known bool) {
-	d.shortwave.resample(series, minShortwaveWm2, maxShortwaveWm2)
+	d.resample(&d.shortwave, series, minShortwaveWm2, maxShortwaveWm2)
 	var missingWm2 float64
 	run, longest := 0, 0
-	for i, v := range d.shortwave {
+	for i, v := range &d.shortwave {
 		switch top := d.sky.topWm2[i]; {
 		case math.IsNaN(v) && top > 0:
 			missingWm2, run = missingWm2+top/bins, run+1
@@ -57,14 +57,14 @@ func (d *day) integrateShortwave(series diurnal.Series) (known bool) {
 
 func (d *day) followSun() {
 	var clearness halfHours
-	for i, top := range d.sky.topWm2 {
+	for i, top := range &d.sky.topWm2 {
 		clearness[i] = math.NaN()
 		if top > twilightWm2 {
 			clearness[i] = min(1, d.shortwave[i]/top)
 		}
 	}
 	clearness.bridge(0)
-	for i, v := range d.shortwave {
+	for i, v := range &d.shortwave {
 		if math.IsNaN(v) {
 			d.shortwave[i] = physics.Or(clearness[i], physics.ClearSky/2) * d.sky.topWm2[i]
 		}
@@ -85,17 +85,16 @@ const (
 // integrateEmission gives the surface's black-body emission in every half hour: as seen where it is
 // clear, and elsewhere from a first guess, corrected by its error at the clear samples around.
 func (d *day) integrateEmission(allSky diurnal.Series, hasLongwave bool) (known bool) {
-	d.emitted.resample(d.lst, minTempC, maxTempC)
-	hidden, _ := d.emitted.gaps()
-	for i, c := range d.emitted {
+	whole := d.resample(&d.emitted, d.lst, minTempC, maxTempC)
+	for i, c := range &d.emitted {
 		d.emitted[i] = physics.EmittedWm2(c + physics.ZeroCelsiusK)
 	}
-	if hidden == 0 {
+	if whole {
 		return true
 	}
 	d.quality |= lstFilled
-	var guess halfHours
-	if !d.guessEmission(&guess, allSky, hasLongwave) {
+	guess := &d.scratch
+	if !d.guessEmission(guess, allSky, hasLongwave) {
 		return false
 	}
 	for i := range guess {
@@ -109,7 +108,7 @@ func (d *day) integrateEmission(allSky diurnal.Series, hasLongwave bool) (known 
 }
 
 func (d *day) guessEmission(guess *halfHours, allSky diurnal.Series, hasLongwave bool) (known bool) {
-	if known, _ := guess.smooth(allSky, minTempC, maxTempC); known {
+	if known, _ := d.smooth(guess, allSky, minTempC, maxTempC); known {
 		for i, c := range guess {
 			guess[i] = physics.EmittedWm2(c + physics.ZeroCelsiusK)
 		}
@@ -117,7 +116,7 @@ func (d *day) guessEmission(guess *halfHours, allSky diurnal.Series, hasLongwave
 	}
 	absorbed := 1 - d.surface.Albedo
 	if d.hasAir {
-		for i, c := range d.airC {
+		for i, c := range &d.airC {
 			air := physics.EmittedWm2(c + physics.ZeroCelsiusK)
 			guess[i] = air + warmingShare*(absorbed*d.shortwave[i]+d.longwave[i]-air)
 		}
@@ -149,7 +148,7 @@ func (d *day) estimateLongwave() {
 	d.quality |= longwaveEstimated
 	airK := d.airC.mean() + physics.ZeroCelsiusK
 	emissivity := physics.SkyLongwaveWm2(airK, d.vapourHPa.mean(), physics.CloudShare(d.clearness)) / physics.EmittedWm2(airK)
-	for i, c := range d.airC {
+	for i, c := range &d.airC {
 		d.longwave[i] = emissivity * physics.EmittedWm2(c+physics.ZeroCelsiusK)
 	}
 }
@@ -160,7 +159,7 @@ func (d *day) integrateRadiation(in *Input) (known bool) {
 		d.quality |= noShortwave
 		return false
 	}
-	hasLongwave, bridged := d.longwave.smooth(in.LongwaveWm2, minLongwaveWm2, maxLongwaveWm2)
+	hasLongwave, bridged := d.smooth(&d.longwave, in.LongwaveWm2, minLongwaveWm2, maxLongwaveWm2)
 	d.quality.setIf(bridged, longwaveFilled)
 	if d.hasAir && !hasLongwave {
 		d.estimateLongwave()

@@ -17,12 +17,12 @@ const (
 // readWeather takes whichever parts of the weather are there, and flags the rest.
 func (d *day) readWeather(in *Input) {
 	w := &in.Weather
-	d.hasAir, _ = d.airC.smooth(w.AirC, minTempC, 60)
+	d.hasAir, _ = d.smooth(&d.airC, w.AirC, minTempC, 60)
 	d.quality.setIf(!d.hasAir, airEstimated)
 
 	d.hasHumidity = false
 	if d.hasAir {
-		d.hasHumidity, _ = d.vapourHPa.smooth(w.VapourHPa, 0, 80)
+		d.hasHumidity, _ = d.smooth(&d.vapourHPa, w.VapourHPa, 0, 80)
 		if !d.hasHumidity {
 			d.vapourHPa.fill(physics.SaturationHPa(d.airC.lowest())) // the night cools to its dew point (FAO-56)
 		}
@@ -31,7 +31,7 @@ func (d *day) readWeather(in *Input) {
 
 	// A wind that is not the site's own belongs over short grass, so it is lifted to where the surface
 	// no longer matters.
-	hasWind, _ := d.windMS.smooth(w.WindMS, 0, 75)
+	hasWind, _ := d.smooth(&d.windMS, w.WindMS, 0, 75)
 	d.windHeightM, d.windGain = w.WindHeightM, 1
 	if !hasWind {
 		d.windMS.fill(assumedWindMS)
@@ -58,11 +58,10 @@ var (
 )
 
 func (d *day) readPressure(in *Input) {
-	var pressure halfHours
 	d.elevationM = within(in.ElevationM, -500, 9000)
-	switch known, _ := pressure.smooth(in.Weather.PressureHPa, 300, 1100); {
+	switch known, _ := d.smooth(&d.scratch, in.Weather.PressureHPa, 300, 1100); {
 	case known:
-		d.pressureHPa = pressure.mean()
+		d.pressureHPa = d.scratch.mean()
 	case !math.IsNaN(d.elevationM):
 		d.pressureHPa = physics.PressureHPa(in.ElevationM)
 	default:
@@ -75,7 +74,7 @@ func (d *day) readPressure(in *Input) {
 // slope of the saturation curve and for longwave, but not for a temperature difference.
 func (d *day) estimateAir() {
 	const nightLossWm2 = 50
-	for i, emitted := range d.emitted {
+	for i, emitted := range &d.emitted {
 		air := emitted - warmingShare*((1-d.surface.Albedo)*d.shortwave[i]-nightLossWm2)
 		d.airC[i] = physics.RadiantK(air) - physics.ZeroCelsiusK
 	}

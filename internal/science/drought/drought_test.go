@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"etd/internal/base/calendar"
+	"etd/internal/base/vector"
 )
 
 func near(t *testing.T, what string, got, want, tolerance float64) {
@@ -53,8 +54,10 @@ func TestCompositeIsExactWhereTheTallyWraps(t *testing.T) {
 	for _, v := range []float64{0.2, nan, 0.4, math.Inf(1), -0.1, 1.0} {
 		after = after.Add(v)
 	}
-	near(t, "mean", (after-before).mean(3, 14), 0.4, 1e-12)
-	near(t, "mean of swapped tallies", (before-after).mean(3, 14), nan, 0)
+	var means [2]float64
+	vector.Means(means[:], []uint32{uint32(after), uint32(before)}, []uint32{uint32(before), uint32(after)}, 3, 14)
+	near(t, "mean", means[0], 0.4, 1e-12)
+	near(t, "mean of swapped tallies", means[1], nan, 0)
 }
 
 func TestInSampleIsThePlainZScore(t *testing.T) {
@@ -222,32 +225,37 @@ func TestClassesKeepTheirNominalRatesOutOfSample(t *testing.T) {
 	}
 }
 
-func benchmarkCell() func() {
-	random := rand.New(rand.NewPCG(3, 3))
-	tallies := make([]Tallies, 21)
-	for year := range tallies {
-		var tally Tally
-		for i := len(Lags) - 1; i >= 0; i-- {
-			tallies[year].Stress[i] = tally
-			for range 7 {
-				tally = tally.Add(random.Float64())
-			}
+// benchmarkRow compares a hundred cells with 20 years.
+func benchmarkRow() func() {
+	const cells = 100
+	random, running := rand.New(rand.NewPCG(3, 3)), []uint32{0}
+	for day := range 21*365 + cells {
+		running = append(running, uint32(Tally(running[day]).Add(random.Float64())))
+	}
+	var windows []Window
+	for year := range 21 {
+		windows = append(windows, WindowAt(&[AllSeries][]uint32{running, running, running, running}, 365*year+200))
+	}
+	var comparer Comparer
+	state, out := make([]float32, 2), make([]float64, len(Variables()))
+	return func() {
+		comparer.Compare(Comparison{Day: start}, &windows[20], windows[:20], 0, cells)
+		for cell := range cells {
+			comparer.Indices(cell, state, out)
 		}
 	}
-	state, out := make([]float32, 2), make([]float64, len(Variables()))
-	return func() { Comparison{Day: start}.Indices(&tallies[0], tallies[1:], state, out) }
 }
 
 func TestIndicesAllocatesNothing(t *testing.T) {
-	if n := testing.AllocsPerRun(10, benchmarkCell()); n != 0 {
+	if n := testing.AllocsPerRun(10, benchmarkRow()); n != 0 {
 		t.Errorf("%g allocations", n)
 	}
 }
 
 func BenchmarkIndicesWith20Years(b *testing.B) {
-	cell := benchmarkCell()
+	row := benchmarkRow()
 	for b.Loop() {
-		cell()
+		row()
 	}
 }
 

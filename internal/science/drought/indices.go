@@ -84,40 +84,55 @@ type Comparison struct {
 	InSample bool
 }
 
-// Indices fills out with the Variables of one cell, and advances state. baseline has the tallies of each
-// of Baseline.Dates. Days must come in order, but may be skipped.
-func (c Comparison) Indices(now *Tallies, baseline []Tallies, state []float32, out []float64) {
-	out = out[:outputs]
-	buffer.Fill(out, nan)
-	if len(baseline) < MinYears {
+// A Comparer works out the indices of one run of cells after another. Its zero value is ready for use.
+type Comparer struct {
+	Comparison
+	enoughYears   bool
+	present, past composites
+	climate       climate
+}
+
+// Compare sets a run of cells against their baseline, which has the window of each of Baseline.Dates.
+// It is quickest for runs of a hundred or so.
+func (c *Comparer) Compare(comparison Comparison, now *Window, baseline []Window, first, cells int) {
+	c.Comparison, c.enoughYears = comparison, len(baseline) >= MinYears
+	if !c.enoughYears {
 		return
 	}
 	need := &fewestDays
 	if c.Source == FromALEXI {
 		need = &fewestMornings
 	}
-	var present, past [outputs]float64
-	var climate [outputs]moments
-	var warmth moments
-	now.composites(need, &present)
+	c.present.set(now, first, cells, need)
+	c.climate.reset(cells)
 	for year := range baseline {
-		baseline[year].composites(need, &past)
-		for _, a := range &anomalies {
-			climate[a.index].add(past[a.index])
-		}
-		warmth.add(baseline[year].Warmth.mean(fewestMornings[Weeks4], uint8(Lags[Weeks4])))
+		c.past.set(&baseline[year], first, cells, need)
+		c.climate.add(&c.past)
+	}
+}
+
+// Indices fills out with the Variables of a cell, counted within the run, and advances its state.
+// Days must come in order, but may be skipped.
+func (c *Comparer) Indices(cell int, state []float32, out []float64) {
+	out = out[:outputs]
+	buffer.Fill(out, nan)
+	if !c.enoughYears {
+		return
 	}
 	for _, a := range &anomalies {
-		if i, m := a.index, &climate[a.index]; m.years >= MinYears && !math.IsNaN(present[i]) {
-			out[i] = (present[i] - m.mean()) / max(m.deviation(), deviationFloor(climate[a.level].mean()))
-			if !c.InSample {
-				out[i] = normalScore(out[i], m.years)
-			}
+		i, m, present := a.index, c.climate.of(a.index, cell), c.present[a.index][cell]
+		if m.years < MinYears || math.IsNaN(present) {
+			continue
+		}
+		out[i] = (present - m.mean()) / max(m.deviation(), deviationFloor(c.climate.of(a.level, cell).mean()))
+		if !c.InSample {
+			out[i] = normalScore(out[i], m.years)
 		}
 	}
-	out[dormant] = dormancy(&warmth, &climate[esi4w])
+	stress := c.climate.of(esi4w, cell)
+	out[dormant] = dormancy(c.climate.of(dormant, cell), stress)
 	if !math.IsNaN(out[esi4w]) {
-		out[yearsUsed] = float64(climate[esi4w].years)
+		out[yearsUsed] = float64(stress.years)
 		if out[dormant] != 1 {
 			out[class] = classOf(out[esi4w])
 		}
@@ -129,7 +144,7 @@ func (c Comparison) Indices(now *Tallies, baseline []Tallies, state []float32, o
 
 // dormancy tells whether these four weeks are normally without growth: too dark or frozen for water to be
 // what limits ET, or so dry that nothing is left to stress.
-func dormancy(warmth, stress *moments) float64 {
+func dormancy(warmth, stress moments) float64 {
 	const leastET0MM, leastRatio = 1.25, 0.08
 	switch {
 	case warmth.years < MinYears:
@@ -145,17 +160,9 @@ type moments struct {
 	sum, squares float64
 }
 
-func (m *moments) add(v float64) {
-	if !math.IsNaN(v) {
-		m.years++
-		m.sum += v
-		m.squares += v * v
-	}
-}
+func (m moments) mean() float64 { return m.sum / float64(m.years) }
 
-func (m *moments) mean() float64 { return m.sum / float64(m.years) }
-
-func (m *moments) deviation() float64 {
+func (m moments) deviation() float64 {
 	return math.Sqrt(max(0, m.squares-m.sum*m.mean()) / float64(m.years-1))
 }
 
@@ -200,33 +207,29 @@ func advanceRCI(day calendar.Date, change float64, state []float32) float64 {
 
 // Series gives the Variables, as [day][variable], for consecutive days from first on.
 func Series(first calendar.Date, days []Day, b Baseline, source Source) [][]float64 {
-	running := make([][AllSeries]Tally, len(days)+1) // at the start of each day
+	var running [AllSeries][]uint32 // at the start of each day
+	for series := range running {
+		running[series] = make([]uint32, len(days)+1)
+	}
 	for i := range days {
 		for series, sample := range days[i].Samples(source) {
-			running[i+1][series] = running[i][series].Add(sample)
+			running[series][i+1] = uint32(Tally(running[series][i]).Add(sample))
 		}
-	}
-	talliesAt := func(date calendar.Date) (t Tallies) {
-		at := func(lag int) *[AllSeries]Tally { return &running[max(0, int(date-first)+1-Lags[lag])] }
-		for lag := range Lags {
-			t.Stress[lag] = at(lag)[Stress]
-		}
-		t.Thermal, t.Warmth = at(Today)[Thermal]-at(Weeks4)[Thermal], at(Today)[Warmth]-at(Weeks4)[Warmth]
-		return t
 	}
 	rows := make([][]float64, len(days))
 	state := []float32{float32(nan), float32(nan)}
-	var baseline []Tallies
+	var baseline []Window
+	var comparer Comparer
 	for i := range rows {
 		day := first + calendar.Date(i)
 		dates := b.Dates(day, first, first+calendar.Date(len(days)-1))
 		baseline = baseline[:0]
 		for _, date := range dates {
-			baseline = append(baseline, talliesAt(date))
+			baseline = append(baseline, WindowAt(&running, int(date-first)))
 		}
-		now := talliesAt(day)
+		comparer.Compare(Comparison{day, source, slices.Contains(dates, day)}, new(WindowAt(&running, i)), baseline, 0, 1)
 		rows[i] = make([]float64, outputs)
-		Comparison{day, source, slices.Contains(dates, day)}.Indices(&now, baseline, state, rows[i])
+		comparer.Indices(0, state, rows[i])
 	}
 	return rows
 }
