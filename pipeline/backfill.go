@@ -34,11 +34,24 @@ type BackfillOptions struct {
 	First, Last Date
 	// Shards, if not 0, has this process only observe, and only its part of the days. Shard counts from 0.
 	Shard, Shards int
+	// Areas, if not 0, has this process only settle, and only its part of the domain, through every observed day.
+	// Area counts from 0. A later backfill joins the parts.
+	Area, Areas int
 	// Force makes days again even if they are up to date, or have fewer inputs than before.
 	Force bool
 	// Forget names files that were removed because they were wrong. Their days are made again without them.
 	Forget   []string
 	Progress Progress
+}
+
+func (o BackfillOptions) role() role {
+	switch {
+	case o.Shards > 0:
+		return observesShard
+	case o.Areas > 0:
+		return settlesArea
+	}
+	return alone
 }
 
 // BackfillResult counts what a backfill did.
@@ -47,6 +60,7 @@ type BackfillResult struct {
 	Rejected int
 	Observed int // days
 	Written  int // daily files
+	AreaDays int // days settled for one area, or joined from all
 	Waiting  int // days that have begun but are not over
 	Held     int // days kept as they were
 	Archived int // days of the range that the archive now has
@@ -62,26 +76,27 @@ func Backfill(ctx context.Context, cfg *config.Config, log *slog.Logger, options
 			return result, fmt.Errorf("the drop folder %s does not exist", dir)
 		}
 	}
-	p, err := open(ctx, cfg, log, options.Shards > 0)
+	p, err := open(ctx, cfg, log, options.role())
 	if err != nil {
 		return result, err
 	}
 	defer func() { err = errors.Join(err, p.close()) }()
 	options.Last = cmp.Or(options.Last, catalog.Never)
 	b := &backfill{pipeline: p, BackfillOptions: options}
-	if options.Shards == 0 {
+	if p.role == alone {
 		_ = p.snapshot().Save(p.folder.Archive) // in place of a killed daemon's; a failure shows at the end
 	}
 	err = b.run(ctx)
 	_, b.result.Rejected = p.catalog.Rejections(0)
 	b.result.Observed, b.result.Written, b.result.Held = p.work.Observe.Count, p.work.Settle.Count, len(p.catalog.Held())
+	b.result.AreaDays += int(p.joinedDays.Load())
 	archived := datadir.Between(p.folder.Dates(), b.First, b.Last)
 	b.result.Archived = len(archived)
-	if options.Shards == 0 && ctx.Err() == nil {
+	if p.role == alone && ctx.Err() == nil {
 		b.result.Lacking = status.Shortages(p.folder.Archive, archived)
 		err = errors.Join(err, b.tell(ctx))
 	}
-	if options.Shards == 0 {
+	if p.role == alone {
 		s := p.snapshot()
 		s.Idle = true
 		err = errors.Join(err, s.Save(p.folder.Archive))
@@ -109,6 +124,9 @@ func (b *backfill) run(ctx context.Context) error {
 	}, func(err error) { b.log.Warn("a folder cannot be read", "error", err) })
 	if err != nil {
 		return err
+	}
+	if b.pipeline.role == settlesArea {
+		return b.settleArea(ctx)
 	}
 	var days []calendar.Date
 	if b.Shards > 0 {

@@ -103,13 +103,13 @@ func (c *centre) pathOf(token string, slot time.Time) string {
 
 // observeHistory gives the archive days that never had files.
 func (c *centre) observeHistory(first calendar.Date, days int) {
-	folder, err := store.Open(c.data, inland, false)
+	folder, err := store.Open(c.data, c.cfg.Domain, false)
 	must(c.t, err)
 	defer folder.Close()
 	runner, err := daily.NewRunner(c.t.Context(), folder, c.cfg, func() {})
 	must(c.t, err)
 	for date := first; date < first+calendar.Date(days); date++ {
-		_, err := runner.Observe(c.t.Context(), date, daily.Provenance{Simulated: true}, func() daily.Tiles { return simulate.NewIsland(inland).Day(date) })
+		_, err := runner.Observe(c.t.Context(), date, daily.Provenance{Simulated: true}, func() daily.Tiles { return simulate.NewIsland(c.cfg.Domain).Day(date) })
 		must(c.t, err)
 	}
 }

@@ -62,7 +62,7 @@ func NewDaemon(ctx context.Context, cfg *config.Config, log *slog.Logger, clock 
 		return nil, err
 	}
 	d.bulletins.Store(b)
-	d.pipeline, err = open(ctx, cfg, log, false)
+	d.pipeline, err = open(ctx, cfg, log, alone)
 	if err != nil {
 		return nil, err
 	}

@@ -123,7 +123,7 @@ func (p *pipeline) undecoded(pieces []decoded.Piece) []decoded.Piece {
 
 // decodeRain returns the pieces that hold a day's rain, once they are decoded.
 func (p *pipeline) decodeRain(ctx context.Context, date calendar.Date, workers int) ([]decoded.Piece, error) {
-	if p.shard {
+	if p.role == observesShard {
 		return nil, nil
 	}
 	for {

@@ -31,7 +31,7 @@ func (c *centre) printedStatus() string {
 }
 
 func (c *centre) open() *pipeline {
-	p, err := open(c.t.Context(), c.cfg, quiet, false)
+	p, err := open(c.t.Context(), c.cfg, quiet, alone)
 	must(c.t, err)
 	c.t.Cleanup(func() { must(c.t, p.close()) })
 	return p

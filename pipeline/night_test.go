@@ -35,7 +35,7 @@ func TestDayIsCompleteWithoutTheNightsShortwave(t *testing.T) {
 		log := slog.New(slog.DiscardHandler)
 		_, err = Backfill(t.Context(), cfg, log, BackfillOptions{})
 		check(err)
-		p, err := open(t.Context(), cfg, log, false)
+		p, err := open(t.Context(), cfg, log, alone)
 		check(err)
 		if got := p.complete(date); got != want {
 			t.Errorf("without hour %d, complete is %t", lostHour, got)

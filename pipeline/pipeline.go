@@ -48,7 +48,7 @@ type pipeline struct {
 	retentionDays int
 	forced        func(calendar.Date) bool // to be made again, even from fewer inputs
 	forgotten     []decoded.Piece
-	shard         bool // it only observes
+	role          role
 	live          bool // it is the daemon's, whose newest days must not wait for older ones
 
 	onGone       func() // a file in the catalog was found to be gone
@@ -59,6 +59,7 @@ type pipeline struct {
 	lastSurvey   atomic.Int64 // likewise, of a file
 	changes      atomic.Int64 // counts what could alter the status
 	alertsBehind atomic.Bool
+	joinedDays   atomic.Int64
 	cleanups     []func() error
 
 	mu          sync.Mutex
@@ -74,28 +75,41 @@ var started = time.Now()
 // monotonic is a time that a step of the clock does not move.
 func monotonic() int64 { return int64(time.Since(started)) }
 
-// open takes the data folder. A shard keeps its catalog and decoded files to itself.
-func open(ctx context.Context, cfg *config.Config, log *slog.Logger, shard bool) (_ *pipeline, err error) {
-	p := &pipeline{cfg: cfg, dir: datadir.Dir(cfg.Data), log: cmp.Or(log, slog.Default()), now: time.Now, onGone: func() {},
+// role is what a process does with the data folder.
+type role int
+
+const (
+	alone role = iota
+	// The others share the folder with their like, and each has a catalog of its own.
+	observesShard // and keeps its decoded files to itself too
+	settlesArea
+)
+
+// open takes the data folder.
+func open(ctx context.Context, cfg *config.Config, log *slog.Logger, role role) (_ *pipeline, err error) {
+	p := &pipeline{cfg: cfg, role: role, dir: datadir.Dir(cfg.Data), log: cmp.Or(log, slog.Default()), now: time.Now, onGone: func() {},
 		forced: func(calendar.Date) bool { return false }, retentionDays: cfg.SlotDays, newest: map[product.Quantity]arrived{}}
 	defer func() {
 		if err != nil {
 			_ = p.close()
 		}
 	}()
-	p.folder, err = store.Open(cfg.Data, cfg.Domain, shard)
+	p.folder, err = store.Open(cfg.Data, cfg.Domain, role != alone)
 	if errors.Is(err, store.ErrOtherDomain) {
 		return nil, &config.Error{Cause: err}
 	} else if err != nil {
 		return nil, err
 	}
 	p.cleanups = append(p.cleanups, p.folder.Close)
-	private := p.dir
-	p.shard = shard
-	if shard {
-		private, p.retentionDays = datadir.Dir(p.folder.Scratch), 0
+	private, catalogPath := datadir.Dir(p.folder.Scratch), p.dir.Catalog()
+	if role != alone {
+		catalogPath = private.Catalog()
 	}
-	p.decodedDir, p.decoder = private.Decoded(), ingest.NewDecoder(cfg.Domain, p.folder.Scratch)
+	p.decodedDir = p.dir.Decoded()
+	if role == observesShard {
+		p.decodedDir, p.retentionDays = private.Decoded(), 0
+	}
+	p.decoder = ingest.NewDecoder(cfg.Domain, p.folder.Scratch)
 	p.cleanups = append(p.cleanups, func() error { p.decoder.Release(); return nil })
 	p.forgotten, err = catalog.ReadForgotten(p.dir.Forgotten())
 	if err != nil {
@@ -122,10 +136,10 @@ func open(ctx context.Context, cfg *config.Config, log *slog.Logger, shard bool)
 	if p.sender != nil {
 		p.cleanups = append(p.cleanups, p.sender.close)
 	}
-	if err := p.openCatalog(private.Catalog()); err != nil {
+	if err := p.openCatalog(catalogPath); err != nil {
 		return nil, err
 	}
-	if shard {
+	if role != alone {
 		return p, nil
 	}
 	p.recallNewest(status.Load(p.folder.Archive).Inputs)

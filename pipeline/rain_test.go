@@ -14,7 +14,7 @@ import (
 // rains delivers rain for a span of days and their neighbours: none, but for the storms.
 func (c *centre) rains(first calendar.Date, days int, storms map[calendar.Date]float64) {
 	for date := first - 1; date <= first+calendar.Date(days); date++ {
-		must(c.t, simulate.WriteRain(c.drop, inland, date, func(_, _ float64) float64 { return storms[date] }))
+		must(c.t, simulate.WriteRain(c.drop, c.cfg.Domain, date, func(_, _ float64) float64 { return storms[date] }))
 	}
 }
 

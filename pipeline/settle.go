@@ -24,8 +24,11 @@ func (p *pipeline) settle(ctx context.Context, more func() bool, written func(ca
 	for {
 		history := p.daily.History()
 		work, err := p.backlog(history)
-		if work == catalog.NoBacklog || err != nil {
+		if err != nil {
 			return err
+		}
+		if work == catalog.NoBacklog {
+			return p.daily.DiscardAreas()
 		}
 		err = p.runPass(ctx, history, work, more, written)
 		var broken *daily.BrokenError
@@ -99,13 +102,7 @@ func (p *pipeline) runPass(ctx context.Context, history daily.History, work cata
 	group, ctx := errgroup.WithContext(ctx)
 	passed := make(chan passedDay)
 	pass.Forced = p.forced
-	pass.Rain = func(date calendar.Date) (decoded.Files, error) {
-		pieces, err := p.decodeRain(ctx, date, p.daily.Workers)
-		if err != nil {
-			return nil, err
-		}
-		return p.openDecoded(pieces, true)
-	}
+	pass = p.withRain(ctx, pass)
 	pass.Passed = func(date calendar.Date, plan daily.Plan) (bool, error) {
 		select {
 		case passed <- passedDay{date, plan}:
@@ -126,6 +123,18 @@ func (p *pipeline) runPass(ctx context.Context, history daily.History, work cata
 	return group.Wait()
 }
 
+func (p *pipeline) withRain(ctx context.Context, pass daily.Pass) daily.Pass {
+	pass.RainPieces = p.catalog.Rain
+	pass.Rain = func(date calendar.Date) (decoded.Files, error) {
+		pieces, err := p.decodeRain(ctx, date, p.daily.Workers)
+		if err != nil {
+			return nil, err
+		}
+		return p.openDecoded(pieces, true)
+	}
+	return pass
+}
+
 // follow announces the days that a pass writes. Progress is noted now and then; after a crash the last
 // few days are simply done again.
 func (p *pipeline) follow(passed <-chan passedDay, left func(calendar.Date) catalog.Backlog, written func(calendar.Date)) error {
@@ -141,6 +150,9 @@ func (p *pipeline) follow(passed <-chan passedDay, left func(calendar.Date) cata
 				return err
 			}
 			held[day.date] = ""
+			if day.plan.Joined {
+				p.joinedDays.Add(1)
+			}
 			p.timed(&p.work.Settle, start)
 			written(day.date)
 		}

@@ -1,5 +1,5 @@
 #!/bin/sh
-# The last pass of a sharded backfill: it writes the daily files in date order, and publishes them.
+# The last pass of a sharded backfill: it joins the areas into daily files, in date order, and publishes them.
 # Arguments: ETD SETTINGS [--from DATE] [--to DATE]
 #SBATCH --job-name=etd-settle
 #SBATCH --output=etd-settle-%j.log

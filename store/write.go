@@ -22,28 +22,24 @@ const (
 
 // DayWriter writes one daily file. The same values give the same bytes, whatever the order of the tiles.
 type DayWriter struct {
-	folder    *Folder
-	variables []variable.Info
-	file      *durable.File
+	packer TilePacker
+	file   *durable.File
 
 	mu      sync.Mutex
-	out     *netcdf.Writer
 	next    int
 	waiting map[int][]netcdf.Block
 }
 
 // CreateDay starts a daily file; notes become global attributes, in pairs of name and text. Defer Discard after it.
 func (f *Folder) CreateDay(date calendar.Date, variables []variable.Info, notes [][2]string) (*DayWriter, error) {
-	layout := netcdf.Layout{
-		Time: float64(date), TimeUnits: "days since 1970-01-01 00:00:00", ChunkSide: chunkSide,
-		TimeBounds: [2]float64{float64(date), float64(date + 1)},
-		Attributes: []netcdf.Attribute{
-			{Name: "Conventions", Value: "CF-1.8"},
-			{Name: "title", Value: "Daily evapotranspiration and drought indices"},
-			{Name: "source", Value: "etd, from products of the EUMETSAT LSA SAF"},
-			{Name: "comment", Value: "The day is each cell's local mean solar day, midnight to midnight."},
-			{Name: "etd_format_version", Value: int32(formatVersion)},
-		},
+	layout := layoutOf(f.Domain, variables)
+	layout.Time, layout.TimeBounds = float64(date), [2]float64{float64(date), float64(date + 1)}
+	layout.Attributes = []netcdf.Attribute{
+		{Name: "Conventions", Value: "CF-1.8"},
+		{Name: "title", Value: "Daily evapotranspiration and drought indices"},
+		{Name: "source", Value: "etd, from products of the EUMETSAT LSA SAF"},
+		{Name: "comment", Value: "The day is each cell's local mean solar day, midnight to midnight."},
+		{Name: "etd_format_version", Value: int32(formatVersion)},
 	}
 	simulated := slices.ContainsFunc(notes, func(note [2]string) bool { return note[0] == datadir.NoteSimulated })
 	if !simulated {
@@ -51,10 +47,6 @@ func (f *Folder) CreateDay(date calendar.Date, variables []variable.Info, notes 
 	}
 	for _, note := range notes {
 		layout.Attributes = append(layout.Attributes, netcdf.Attribute{Name: note[0], Value: note[1]})
-	}
-	layout.Lat, layout.Lon = f.Domain.Centres()
-	for _, info := range variables {
-		layout.Layers = append(layout.Layers, layerOf(info))
 	}
 	file, err := durable.Create(f.DailyPath(date))
 	if err != nil {
@@ -65,7 +57,16 @@ func (f *Folder) CreateDay(date calendar.Date, variables []variable.Info, notes 
 		file.Discard()
 		return nil, err
 	}
-	return &DayWriter{folder: f, variables: variables, file: file, out: out, waiting: map[int][]netcdf.Block{}}, nil
+	return &DayWriter{packer: TilePacker{f.Domain, variables, out}, file: file, waiting: map[int][]netcdf.Block{}}, nil
+}
+
+func layoutOf(domain Domain, variables []variable.Info) netcdf.Layout {
+	layout := netcdf.Layout{TimeUnits: "days since 1970-01-01 00:00:00", ChunkSide: chunkSide, Shortcut: true}
+	layout.Lat, layout.Lon = domain.Centres()
+	for _, info := range variables {
+		layout.Layers = append(layout.Layers, layerOf(info))
+	}
+	return layout
 }
 
 func layerOf(info variable.Info) netcdf.Layer {
@@ -103,23 +104,23 @@ func layerOf(info variable.Info) netcdf.Layer {
 // Put takes a tile: for each cell, its values in the order of the variables. Every tile must be
 // put once, with nil if it has no land. It is safe for concurrent use.
 func (w *DayWriter) Put(tile int, cells []float64) error {
-	var blocks []netcdf.Block
-	if cells != nil {
-		window := w.folder.Domain.Tile(tile)
-		stored := storedPool.Get().(*[]int32)
-		defer storedPool.Put(stored)
-		if len(*stored) < len(cells) {
-			*stored = make([]int32, len(cells))
-		}
-		w.pack(cells, *stored)
-		for layer := range w.variables {
-			block, err := w.out.Encode(layer, window.Row, window.Col, window.Rows, window.Cols, (*stored)[layer*window.Cells():][:window.Cells()])
-			if err != nil {
-				return err
-			}
-			blocks = append(blocks, block)
-		}
+	blocks, err := w.packer.blocks(tile, cells)
+	if err != nil {
+		return err
 	}
+	return w.add(tile, blocks)
+}
+
+// PutPacked is Put for what a TilePacker of the same domain and variables has made.
+func (w *DayWriter) PutPacked(tile int, packed []byte) error {
+	blocks, err := w.packer.out.ParseBlocks(packed)
+	if err != nil {
+		return err
+	}
+	return w.add(tile, blocks)
+}
+
+func (w *DayWriter) add(tile int, blocks []netcdf.Block) error {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	w.waiting[tile] = blocks
@@ -129,46 +130,15 @@ func (w *DayWriter) Put(tile int, cells []float64) error {
 			return nil
 		}
 		delete(w.waiting, w.next)
-		for _, block := range blocks {
-			if err := w.out.Append(block); err != nil {
-				return err
-			}
-		}
-	}
-}
-
-var storedPool = sync.Pool{New: func() any { return new([]int32) }}
-
-// pack scales the values and sorts them by layer. One that does not fit is missing, never wrapped.
-func (w *DayWriter) pack(cells []float64, stored []int32) {
-	type packing struct {
-		scale, limit float64
-		fill         int32
-	}
-	packings := make([]packing, len(w.variables))
-	for layer, info := range w.variables {
-		packings[layer] = (packing{math.Pow10(info.Decimals), math.MaxInt16, valueFill})
-		if info.Flags != nil {
-			packings[layer] = packing{1, math.MaxInt32, flagFill}
-		}
-	}
-	count := len(cells) / len(packings)
-	for cell := range count {
-		for layer, v := range cells[cell*len(packings):][:len(packings)] {
-			p := &packings[layer]
-			code := p.fill
-			v *= p.scale
-			if math.Abs(v) <= p.limit {
-				code = int32(v + math.Copysign(0.5, v))
-			}
-			stored[layer*count+cell] = code
+		if err := w.packer.out.Append(blocks...); err != nil {
+			return err
 		}
 	}
 }
 
 // Commit puts the file in place.
 func (w *DayWriter) Commit() error {
-	if err := w.out.Close(); err != nil {
+	if err := w.packer.out.Close(); err != nil {
 		return err
 	}
 	return w.file.Commit()

@@ -16,6 +16,7 @@ const (
 	Observations Kind = iota
 	Tallies
 	State
+	Areas
 )
 
 // BrokenError says that a step could not read a working file.
@@ -39,6 +40,8 @@ func (r *Runner) Discard(e *BrokenError) error {
 	switch e.Kind {
 	case Observations:
 		return r.dir.Observed().Remove(e.Date)
+	case Areas:
+		return r.DiscardAreas()
 	case Tallies:
 		return r.dir.Tallies().Remove(e.Date)
 	}

@@ -26,6 +26,8 @@ type Pass struct {
 	Forced func(calendar.Date) bool
 	// Rain opens the decoded files that hold a day's rain. The pass closes them.
 	Rain func(calendar.Date) (decoded.Files, error)
+	// RainPieces lists them. It is asked only where there are areas.
+	RainPieces func(calendar.Date) []decoded.Piece
 	// Passed is told of each day from the first that changes, and returns false to stop there.
 	Passed func(calendar.Date, Plan) (more bool, err error)
 }
@@ -52,7 +54,7 @@ func (r *Runner) Settle(ctx context.Context, pass Pass) (finished bool, err erro
 	if len(observed) == 0 || observed[len(observed)-1] < from {
 		return true, nil
 	}
-	states := datadir.Between(r.dir.States().Dates(), math.MinInt32, from-1)
+	states := datadir.Between(r.work.States().Dates(), math.MinInt32, from-1)
 	start := calendar.Date(math.MinInt32)
 	if len(states) > 0 {
 		start = states[len(states)-1] + 1
@@ -61,12 +63,18 @@ func (r *Runner) Settle(ctx context.Context, pass Pass) (finished bool, err erro
 		states, start = nil, from
 	}
 	p := &passing{Runner: r, Pass: pass, generation: time.Now().UnixNano(), workers: make([]settler, r.Workers)}
+	p.joining, err = r.findAreas(pass)
+	if err != nil {
+		return false, err
+	}
 	for _, date := range datadir.Between(observed, start, math.MaxInt32) {
 		plan, err := p.settleDay(ctx, date, states)
 		if err != nil {
 			return false, err
 		}
-		states, err = r.thin(append(states, date))
+		if p.keepsState(date) {
+			states, err = r.thin(append(states, date))
+		}
 		if err != nil {
 			return false, err
 		}
@@ -86,6 +94,13 @@ type passing struct {
 	Pass
 	generation int64
 	workers    []settler
+	joining    joining
+}
+
+// keepsState is false of most days that are joined, since the areas have thinned their states out.
+func (p *passing) keepsState(date calendar.Date) bool {
+	hasState, joined := p.joining.days[date]
+	return hasState || !joined
 }
 
 // canResume reports whether the last of some states is of today's method, with few days to replay after it.
@@ -94,7 +109,7 @@ func (r *Runner) canResume(states, replay []calendar.Date) bool {
 		return false
 	}
 	var header stateHeader
-	file, err := tilefile.Open(r.dir.States().Path(states[len(states)-1]), &header)
+	file, err := tilefile.Open(r.work.States().Path(states[len(states)-1]), &header)
 	file.Close()
 	return err == nil && header.Method == r.Method()
 }
@@ -105,6 +120,6 @@ func (r *Runner) thin(states []calendar.Date) ([]calendar.Date, error) {
 	if old < 1 || states[old]/stateSpacingDays != states[old-1]/stateSpacingDays {
 		return states, nil
 	}
-	err := r.dir.States().Remove(states[old])
+	err := r.work.States().Remove(states[old])
 	return slices.Delete(states, old, old+1), err
 }

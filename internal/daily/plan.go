@@ -31,6 +31,8 @@ type Plan struct {
 	Held string
 	// News are the inputs that its observations lack. They are read first: if they prove worthless, the rest need not be.
 	News []decoded.Piece
+	// Joined is set by a pass that took the day from the areas.
+	Joined bool
 }
 
 // Facts are all that a day's fate depends on.

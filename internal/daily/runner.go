@@ -29,6 +29,11 @@ type Runner struct {
 
 	dir    datadir.Dir
 	method string
+
+	// The runner of an area settles only that, and keeps its tallies and states apart.
+	work     datadir.Dir
+	area     Area
+	areaKeys map[calendar.Date]string
 }
 
 // NewRunner prepares the models and the surface that the settings name. The caller must Close it.
@@ -43,7 +48,7 @@ func NewRunner(ctx context.Context, folder *store.Folder, cfg *config.Config, be
 	}
 	return &Runner{
 		Folder: folder, Engine: engine, Baseline: cfg.Baseline, Source: cfg.ESISource, Surface: surface,
-		Workers: runtime.GOMAXPROCS(0), Beat: beat, dir: datadir.Dir(folder.Path()),
+		Workers: runtime.GOMAXPROCS(0), Beat: beat, dir: datadir.Dir(folder.Path()), work: datadir.Dir(folder.Path()),
 		method: strings.Join([]string{engine.Method(), surface.String(), "esi from " + cfg.ESISource.String()}, methodSeparator),
 	}, nil
 }

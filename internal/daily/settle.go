@@ -1,22 +1,19 @@
 package daily
 
 import (
-	"cmp"
 	"context"
-	"math"
 	"slices"
 	"strconv"
 
-	"etd/internal/base/buffer"
+	"golang.org/x/sync/errgroup"
+
 	"etd/internal/base/calendar"
 	"etd/internal/base/parallel"
 	"etd/internal/base/variable"
 	"etd/internal/datadir"
 	"etd/internal/format/tilefile"
 	"etd/internal/input/assemble"
-	"etd/internal/input/decoded"
 	"etd/internal/input/product"
-	"etd/internal/science/cell"
 	"etd/internal/science/drought"
 	"etd/store"
 )
@@ -34,9 +31,16 @@ type settling struct {
 	stateDate   calendar.Date
 	stateIn     *tilefile.Reader
 	stateStored []int
-	stateOut    *tilefile.Writer
+	stateOut    *tilefile.Writer // nil if none is kept
 	tallyOut    *tilefile.Writer // nil if the day's tally is sound
-	daily       *store.DayWriter // nil if its daily file stays
+	daily       dayWriter        // nil if its daily file stays
+}
+
+// dayWriter is a store.DayWriter, or an area's part of one.
+type dayWriter interface {
+	Put(tile int, cells []float64) error
+	Commit() error
+	Discard()
 }
 
 func (p *passing) settleDay(ctx context.Context, date calendar.Date, states []calendar.Date) (plan Plan, err error) {
@@ -66,7 +70,7 @@ func (p *passing) settleDay(ctx context.Context, date calendar.Date, states []ca
 	var before stateHeader
 	if len(states) > 0 {
 		s.stateDate = states[len(states)-1]
-		s.stateIn, err = tilefile.Open(p.dir.States().Path(s.stateDate), &before)
+		s.stateIn, err = tilefile.Open(p.work.States().Path(s.stateDate), &before)
 		if err != nil {
 			return plan, &BrokenError{s.stateDate, State, err}
 		}
@@ -75,12 +79,16 @@ func (p *passing) settleDay(ctx context.Context, date calendar.Date, states []ca
 	after := stateHeader{p.Method(), slices.Concat(p.Engine.StateColumns(), drought.StateColumns())}
 	s.stateStored = matchColumns(after.Columns, before.Columns)
 	plan = s.plan()
+	_, plan.Joined = p.joining.days[date]
 	return plan, s.write(ctx, plan, after)
 }
 
 func (s *settling) plan() Plan {
 	if s.TallyOnly || s.date < s.WriteFrom {
 		return Plan{Action: Keep}
+	}
+	if s.area.Count > 0 { // whoever joins the areas decides
+		return Plan{Action: Settle}
 	}
 	facts := s.facts(s.date, &s.day.Observation, s.Pass.History)
 	facts.Force = s.Forced(s.date)
@@ -92,39 +100,76 @@ func (s *settling) plan() Plan {
 }
 
 func (s *settling) write(ctx context.Context, plan Plan, state stateHeader) (err error) {
-	s.stateOut, err = tilefile.Create(s.dir.States().Path(s.date))
-	if err != nil {
-		return err
+	if s.keepsState(s.date) {
+		s.stateOut, err = tilefile.Create(s.work.States().Path(s.date))
+		if err != nil {
+			return err
+		}
+		defer s.stateOut.Discard()
 	}
-	defer s.stateOut.Discard()
 	if s.date >= s.TallyFrom {
-		s.tallyOut, err = tilefile.Create(s.dir.Tallies().Path(s.date))
+		s.tallyOut, err = tilefile.Create(s.work.Tallies().Path(s.date))
 		if err != nil {
 			return err
 		}
 		defer s.tallyOut.Discard()
 	}
 	if plan.Action == Settle {
-		s.daily, err = s.Folder.CreateDay(s.date, s.variables, s.notes())
+		s.daily, err = s.createDay()
 		if err != nil {
 			return err
 		}
 		defer s.daily.Discard()
 	}
-	err = parallel.Each(ctx, s.Folder.Domain.Tiles(), s.Workers, func(worker, tile int) error {
+	if plan.Joined {
 		s.Beat()
-		return s.workers[worker].settleTile(s, tile)
-	})
-	if err == nil && s.tallyOut != nil {
-		err = s.tallyOut.Commit(s.comparison.today.tallyHeader, true)
-	}
-	if err == nil && s.daily != nil {
-		err = s.daily.Commit()
+		whole, _ := s.daily.(*store.DayWriter)
+		err = s.joining.join(ctx, s.date, s.Folder.Domain.Tiles(), s.tallyOut, s.stateOut, whole)
+	} else {
+		err = s.settleTiles(ctx)
 	}
 	if err != nil {
 		return err
 	}
-	return s.stateOut.Commit(state, true)
+	if err := s.commit(state); err != nil || !plan.Joined || s.TallyOnly {
+		return err
+	}
+	return s.joining.release(s.date)
+}
+
+func (s *settling) createDay() (dayWriter, error) {
+	if s.area.Count > 0 {
+		return s.createAreaLayers(s.date, s.variables)
+	}
+	return s.Folder.CreateDay(s.date, s.variables, s.notes())
+}
+
+func (s *settling) settleTiles(ctx context.Context) error {
+	return parallel.Each(ctx, s.Folder.Domain.Tiles(), s.Workers, func(worker, tile int) error {
+		if !s.area.has(tile) {
+			return nil
+		}
+		s.Beat()
+		return s.workers[worker].settleTile(s, tile)
+	})
+}
+
+// commit waits for the tally and the state together, and puts the daily file in place last.
+func (s *settling) commit(state stateHeader) error {
+	var working errgroup.Group
+	if s.tallyOut != nil {
+		working.Go(func() error { return s.tallyOut.Commit(s.comparison.today.tallyHeader, true) })
+	}
+	working.Go(func() error {
+		if s.stateOut == nil {
+			return s.work.States().Remove(s.date) // that of an earlier pass
+		}
+		return s.stateOut.Commit(state, true)
+	})
+	if err := working.Wait(); err != nil || s.daily == nil {
+		return err
+	}
+	return s.daily.Commit()
 }
 
 func (s *settling) notes() [][2]string {
@@ -139,136 +184,4 @@ func (s *settling) notes() [][2]string {
 		notes = append(notes, [2]string{datadir.NoteSimulated, "SIMULATED by etd demo. These are not observations."})
 	}
 	return append(notes, s.comparison.notes(s.Baseline)...)
-}
-
-// settler is one worker's buffers.
-type settler struct {
-	cells          *cell.Settler
-	records, codes []int16
-	bits           []uint32
-	land           []bool
-	state          []float32
-	values         []float64
-	rain           assemble.RainTile
-	comparison     comparisonTile
-}
-
-func (w *settler) settleTile(s *settling, tile int) (err error) {
-	cells := s.Folder.Domain.Tile(tile).Cells()
-	w.records, err = s.day.records(tile, cells, w.records)
-	if err != nil {
-		return &BrokenError{s.date, Observations, err}
-	}
-	w.comparison.comparison = s.comparison
-	var values []float64
-	hasState := slices.ContainsFunc(s.stateStored, func(column int) bool { return s.stateIn.Has(tile, column) })
-	if len(w.records) > 0 || hasState || s.comparison.yesterday.has(tile) {
-		if err := w.readState(s, tile, cells); err != nil {
-			return &BrokenError{s.stateDate, State, err}
-		}
-		if err := w.comparison.load(tile, cells); err != nil {
-			return err
-		}
-		if len(w.records) > 0 {
-			values, err = w.settleCells(s, tile, cells)
-		}
-		if err := cmp.Or(err, w.writeState(s, tile), w.comparison.writeToday(s.tallyOut, tile)); err != nil {
-			return err
-		}
-	}
-	if s.daily == nil {
-		return nil
-	}
-	return s.daily.Put(tile, values)
-}
-
-func (w *settler) settleCells(s *settling, tile, cells int) ([]float64, error) {
-	if w.cells == nil {
-		w.cells = s.Engine.NewSettler()
-	}
-	window := s.Folder.Domain.Tile(tile)
-	surface, err := s.Surface.tile(tile, cells)
-	if err != nil {
-		return nil, err
-	}
-	rainMM, err := w.rain.Load(s.rain, tile)
-	if err != nil {
-		return nil, err
-	}
-	recordWidth, stateWidth, width := len(s.day.stored), len(s.stateStored), len(s.variables)
-	ownState, ownValues := len(s.Engine.StateColumns()), len(s.Engine.Variables())
-	w.values = buffer.Sized(w.values, cells*width)
-	w.land = buffer.Sized(w.land, cells)
-	for row := range window.Rows {
-		first, ground := row*window.Cols, cell.Ground{LatDeg: s.Folder.Domain.Lat(window.Row + row)}
-		for i := first; i < first+window.Cols; i++ {
-			record, values := w.records[i*recordWidth:][:recordWidth], w.values[i*width:][:width]
-			w.land[i] = slices.ContainsFunc(record, func(code int16) bool { return code != cell.Missing })
-			if !w.land[i] {
-				buffer.Fill(values, math.NaN())
-				continue
-			}
-			ground.LandCover, ground.RainMM = surface.landCover(i), float64(rainMM[i])
-			day := w.cells.Settle(s.date, record, ground, w.state[i*stateWidth:][:ownState], values[:ownValues])
-			w.comparison.add(i, &day)
-		}
-		if !slices.Contains(w.land[first:][:window.Cols], true) {
-			continue
-		}
-		comparer := w.comparison.compare(first, window.Cols)
-		for i := first; i < first+window.Cols; i++ {
-			if w.land[i] {
-				comparer.Indices(i-first, w.state[i*stateWidth+ownState:], w.values[i*width+ownValues:])
-			}
-		}
-	}
-	w.codes = buffer.Sized(w.codes, cells)
-	for n, q := range s.besides {
-		if _, err := s.day.file.Int16(tile, slices.Index(s.day.Columns, q.Traits().Beside.Name), w.codes); err != nil {
-			return nil, &BrokenError{s.date, Observations, err}
-		}
-		perUnit := q.Traits().PerUnit
-		for i, code := range w.codes {
-			value := math.NaN()
-			if code > decoded.Cloud && w.land[i] {
-				value = float64(code) / perUnit
-			}
-			w.values[(i+1)*width-len(s.besides)+n] = value
-		}
-	}
-	return w.values, nil
-}
-
-func (w *settler) readState(s *settling, tile, cells int) error {
-	width := len(s.stateStored)
-	w.state, w.bits = buffer.Sized(w.state, cells*width), buffer.Sized(w.bits, cells)
-	buffer.Fill(w.state, float32(math.NaN()))
-	for column, stored := range s.stateStored {
-		found, err := s.stateIn.Uint32(tile, stored, w.bits)
-		if err != nil {
-			return err
-		}
-		for i := 0; found && i < cells; i++ {
-			w.state[i*width+column] = math.Float32frombits(w.bits[i])
-		}
-	}
-	return nil
-}
-
-func (w *settler) writeState(s *settling, tile int) error {
-	width := len(s.stateStored)
-	for column := range width {
-		known := false
-		for i := range w.bits {
-			v := w.state[i*width+column]
-			w.bits[i], known = math.Float32bits(v), known || v == v
-		}
-		if !known {
-			continue
-		}
-		if err := s.stateOut.PutUint32(tile, column, w.bits); err != nil {
-			return err
-		}
-	}
-	return nil
 }

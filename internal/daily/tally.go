@@ -56,7 +56,7 @@ type tallyFile struct {
 
 func (r *Runner) openTally(date calendar.Date) (t *tallyFile, err error) {
 	t = &tallyFile{date: date}
-	t.file, err = tilefile.Open(r.dir.Tallies().Path(date), &t.tallyHeader)
+	t.file, err = tilefile.Open(r.work.Tallies().Path(date), &t.tallyHeader)
 	if err != nil {
 		return nil, &BrokenError{date, Tallies, err}
 	}

@@ -3,9 +3,11 @@
 package datadir
 
 import (
+	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"etd/internal/base/durable"
@@ -72,6 +74,31 @@ func (d Dir) Tallies() ByDate { return ByDate{d.path("tally"), "", ".tally"} }
 
 // States holds what the cells remember at the end of some days.
 func (d Dir) States() ByDate { return ByDate{d.path("state"), "", ".state"} }
+
+// Areas holds what was settled in parts, until it is joined.
+func (d Dir) Areas() string { return d.path("areas") }
+
+const areaName = "%d-of-%d"
+
+// Area is one part's folder. It has Tallies, States and Layers.
+func (d Dir) Area(number, count int) Dir {
+	return Dir(filepath.Join(d.Areas(), fmt.Sprintf(areaName, number, count)))
+}
+
+// AreaCounts lists into how many areas the domain has been divided: usually in one way, or in none.
+func (d Dir) AreaCounts() (counts []int) {
+	entries, _ := os.ReadDir(d.Areas())
+	for _, entry := range entries {
+		var number, count int
+		if _, err := fmt.Sscanf(entry.Name(), areaName, &number, &count); err == nil && !slices.Contains(counts, count) {
+			counts = append(counts, count)
+		}
+	}
+	return counts
+}
+
+// Layers holds an area's part of each daily file.
+func (d Dir) Layers() ByDate { return ByDate{d.path("layers"), "", ".layers"} }
 
 // Curves holds the sites' temperatures through each day.
 func (d Dir) Curves() ByDate { return ByDate{d.path("diurnal"), "", ".json.gz"} }

@@ -8,7 +8,6 @@ import (
 	"os/exec"
 	"path/filepath"
 	"slices"
-	"strconv"
 	"strings"
 	"syscall"
 	"testing"
@@ -20,7 +19,6 @@ import (
 	"etd/config"
 	"etd/internal/base/calendar"
 	"etd/internal/daily"
-	"etd/internal/geo/grid"
 	"etd/internal/input/decoded"
 	"etd/internal/publish/status"
 	"etd/internal/publish/summary"
@@ -30,17 +28,6 @@ import (
 )
 
 // These make the table of docs/performance.md; `make bench` runs each once.
-
-var diskDate = calendar.New(2024, time.June, 15)
-
-// diskDrop is the simulated full-disk day. It takes minutes to write, so it is kept in .bench.
-func diskDrop(b *testing.B) string {
-	dir := filepath.Join(testenv.Root(), ".bench", "disk")
-	if _, err := os.Stat(filepath.Join(dir, "etd.toml")); err != nil {
-		testenv.Python(b, testenv.Shared(b, "tools", "disk_day.py"), dir)
-	}
-	return filepath.Join(dir, "drop")
-}
 
 type cost struct{ seconds, peakMB float64 }
 
@@ -66,20 +53,6 @@ func (in *installation) measure(command string, args ...string) (c cost) {
 	}
 }
 
-func backfillDisk(b *testing.B, drop, domain string) (in *installation, c cost, landCells float64) {
-	in = install(b)
-	in.configure(fmt.Sprintf("drop = [%q]\n%s", drop, domain))
-	c = in.measure("backfill")
-	archive, err := store.OpenArchive(in.data)
-	must(b, err)
-	day, err := archive.Day(diskDate)
-	must(b, err)
-	defer day.Close()
-	et, err := day.Read("et", grid.Window{Rows: archive.Domain.Rows, Cols: archive.Domain.Cols})
-	must(b, err)
-	return in, c, float64(len(slices.DeleteFunc(et, func(v float32) bool { return v != v })))
-}
-
 func megabytes(dirs ...string) (total float64) {
 	for _, dir := range dirs {
 		_ = filepath.WalkDir(dir, func(_ string, entry fs.DirEntry, err error) error {
@@ -98,44 +71,6 @@ func report(b *testing.B, metrics map[string]float64) {
 	for unit, value := range metrics {
 		b.ReportMetric(value, unit)
 	}
-}
-
-func BenchmarkDisk(b *testing.B) {
-	drop := diskDrop(b)
-	disk, whole, land := backfillDisk(b, drop, "")
-	b.Run("backfill", func(b *testing.B) {
-		libhdf5, err := strconv.ParseFloat(strings.TrimSpace(testenv.Python(b, testenv.Shared(b, "tools", "read_only.py"), drop)), 64)
-		must(b, err)
-		report(b, map[string]float64{"s": whole.seconds, "s-libhdf5": libhdf5, "x-libhdf5": whole.seconds / libhdf5, "MB-peak": whole.peakMB, "cells-with-et": land})
-	})
-	b.Run("storage", func(b *testing.B) {
-		metrics := map[string]float64{}
-		for _, part := range []string{"daily", "observed", "tally", "state", "slots"} {
-			metrics["MB-"+part] = megabytes(filepath.Join(disk.data, part))
-		}
-		report(b, metrics)
-	})
-	b.Run("20x20-degrees", func(b *testing.B) {
-		_, part, partLand := backfillDisk(b, drop, "[domain]\nwest = 5\nsouth = 0\neast = 25\nnorth = 20\n")
-		report(b, map[string]float64{
-			"s": part.seconds, "MB-peak": part.peakMB, "x-land-of-disk": land / partLand, "x-time-of-disk": whole.seconds / part.seconds,
-			"x-its-share": part.seconds / whole.seconds / (partLand / land),
-		})
-	})
-	b.Run("regions", func(b *testing.B) {
-		few, many := summariseRegions(b, disk, drop, 200), summariseRegions(b, disk, drop, 2000)
-		report(b, map[string]float64{"s-200": few, "s-2000": many, "x-time": many / few})
-	})
-	b.Run("slot-to-point", func(b *testing.B) { slotToPoint(b, drop) })
-	b.Run("20-year-series", func(b *testing.B) {
-		archive, err := store.OpenArchive(disk.data)
-		must(b, err)
-		for date := diskDate - 7304; date < diskDate; date++ {
-			must(b, os.MkdirAll(filepath.Dir(archive.DailyPath(date)), 0o755))
-			must(b, os.Link(archive.DailyPath(diskDate), archive.DailyPath(date)))
-		}
-		report(b, map[string]float64{"s": disk.measure("series", "--lat=10", "--lon=15").seconds})
-	})
 }
 
 // summariseRegions times the reading of round regions of 100 corners each, and one day's summaries.

@@ -47,3 +47,18 @@ func (c *Compressor) Compress(values []int32, valueSize int) []byte {
 	_ = c.deflater.Close()
 	return binary.BigEndian.AppendUint32(c.out.Bytes(), vector.Adler32(c.planes))
 }
+
+// CompressedValue gives one of the count values that Compress made a chunk of.
+func CompressedValue(stored []byte, t array.Type, count, index int) (float64, error) {
+	w := workspaces.Get().(*workspace)
+	defer workspaces.Put(w)
+	w.spare = array.Resize(w.spare, count*t.Size())
+	if err := w.inflate(w.spare, stored); err != nil {
+		return 0, err
+	}
+	var value [8]byte
+	for plane := range t.Size() {
+		value[plane] = w.spare[plane*count+index]
+	}
+	return array.Encoding{Type: t}.Value(value[:]), nil
+}

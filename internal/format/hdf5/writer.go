@@ -88,6 +88,9 @@ func (w *Writer) AddChunk(dataset, serial int, stored []byte) error {
 	return w.append(stored)
 }
 
+// End is the address of the next chunk, and after Close the size of the file.
+func (w *Writer) End() uint64 { return w.end }
+
 func (w *Writer) append(b []byte) error {
 	w.end += uint64(len(b))
 	_, err := w.tail.Write(b)

@@ -1,15 +1,14 @@
 package netcdf
 
 import (
+	"cmp"
 	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
 	"math"
 	"slices"
-	"sync"
 
-	"etd/internal/base/buffer"
 	"etd/internal/format/hdf5"
 )
 
@@ -39,15 +38,24 @@ type Layout struct {
 	Lat, Lon   []float64
 	ChunkSide  int
 	Layers     []Layer
+	// Shortcut asks for what ReadCell needs. All layers of a window must then be appended together.
+	Shortcut bool
 }
 
 // Writer writes a compressed NetCDF-4 file. Compressing is apart from writing, so that it can use every core
 // while the file's bytes stay the same from run to run.
 type Writer struct {
+	out                  io.WriterAt
 	file                 *hdf5.Writer
 	layers               []Layer
 	rows, cols           int
 	chunkRows, chunkCols int
+	shortcut             *shortcut // nil if none is wanted
+}
+
+// positions counts the chunks of a layer.
+func (w *Writer) positions() int {
+	return (w.rows + w.chunkRows - 1) / w.chunkRows * ((w.cols + w.chunkCols - 1) / w.chunkCols)
 }
 
 // The datasets that precede the layers.
@@ -68,8 +76,11 @@ func NewWriter(out io.WriterAt, layout Layout) (*Writer, error) {
 	if rows == 0 || cols == 0 || layout.ChunkSide < 1 || layout.ChunkSide > maxChunkSide {
 		return nil, fmt.Errorf("cannot write a grid of %d x %d cells in chunks of side %d", rows, cols, layout.ChunkSide)
 	}
-	w := &Writer{layers: slices.Clone(layout.Layers), rows: rows, cols: cols,
+	w := &Writer{out: out, layers: slices.Clone(layout.Layers), rows: rows, cols: cols,
 		chunkRows: min(layout.ChunkSide, rows), chunkCols: min(layout.ChunkSide, cols)}
+	if layout.Shortcut {
+		w.shortcut = &shortcut{places: map[int]*place{}}
+	}
 	datasets := coordinates(layout)
 	for _, layer := range layout.Layers {
 		d, err := w.layerDataset(layer)
@@ -185,79 +196,32 @@ func checkRange(t Type, least, most int32) error {
 	return nil
 }
 
-// Block is a compressed window of one layer. The zero value is empty.
-type Block struct {
-	layer  int
-	chunks []blockChunk
-	data   []byte
-}
-
-type blockChunk struct{ serial, size int }
-
-type encoder struct {
-	hdf5.Compressor
-	chunk []int32
-	data  []byte
-}
-
-var encoders = sync.Pool{New: func() any { return new(encoder) }}
-
-// Encode compresses a window of a layer, given row by row. The window must start on a chunk's corner and end on
-// one or at the grid's edge. Chunks that hold only the fill value are left out. It is safe for concurrent use.
-func (w *Writer) Encode(layer int, row, col, rows, cols int, values []int32) (Block, error) {
-	aligned := func(start, n, side, limit int) bool {
-		return start >= 0 && n >= 0 && n <= limit-start && start%side == 0 && (n%side == 0 || start+n == limit)
-	}
-	if layer < 0 || layer >= len(w.layers) || len(values) < rows*cols ||
-		!aligned(row, rows, w.chunkRows, w.rows) || !aligned(col, cols, w.chunkCols, w.cols) {
-		return Block{}, fmt.Errorf("%d values of layer %d are no window of %d x %d cells on whole chunks at row %d, column %d",
-			len(values), layer, rows, cols, row, col)
-	}
-	l, block := &w.layers[layer], Block{layer: layer}
-	e := encoders.Get().(*encoder)
-	defer encoders.Put(e)
-	e.chunk, e.data = slices.Grow(e.chunk[:0], w.chunkRows*w.chunkCols)[:w.chunkRows*w.chunkCols], e.data[:0]
-	across := (w.cols + w.chunkCols - 1) / w.chunkCols
-	for top := 0; top < rows; top += w.chunkRows {
-		for left := 0; left < cols; left += w.chunkCols {
-			height, width := min(w.chunkRows, rows-top), min(w.chunkCols, cols-left)
-			if height*width < len(e.chunk) {
-				buffer.Fill(e.chunk, l.Fill)
-			}
-			for y := range height {
-				copy(e.chunk[y*w.chunkCols:], values[(top+y)*cols+left:][:width])
-			}
-			least, most := l.Fill, l.Fill
-			for _, v := range e.chunk {
-				least, most = min(least, v), max(most, v)
-			}
-			if least == most {
-				continue
-			}
-			if err := checkRange(l.Type, least, most); err != nil {
-				return Block{}, about(l.Name, err)
-			}
-			stored := e.Compress(e.chunk, l.Type.Size())
-			e.data = append(e.data, stored...)
-			block.chunks = append(block.chunks, blockChunk{(row+top)/w.chunkRows*across + (col+left)/w.chunkCols, len(stored)})
-		}
-	}
-	block.data = slices.Clone(e.data)
-	return block, nil
-}
-
 var errClosed = errors.New("the NetCDF file is already closed")
 
-// Append writes a block. Calls must not overlap. The same order of blocks gives the same bytes.
-func (w *Writer) Append(b Block) error {
+// Append writes blocks, with the chunks of one position side by side. Calls must not overlap. The same order of
+// blocks gives the same bytes.
+func (w *Writer) Append(blocks ...Block) error {
 	if w.file == nil {
 		return errClosed
 	}
-	for _, chunk := range b.chunks {
-		if err := w.file.AddChunk(firstLayer+b.layer, chunk.serial, b.data[:chunk.size]); err != nil {
+	type placed struct {
+		serial, layer int
+		data          []byte
+	}
+	var chunks []placed
+	for _, b := range blocks {
+		for _, chunk := range b.chunks {
+			chunks, b.data = append(chunks, placed{chunk.serial, b.layer, b.data[:chunk.size]}), b.data[chunk.size:]
+		}
+	}
+	slices.SortFunc(chunks, func(a, b placed) int { return cmp.Or(a.serial-b.serial, a.layer-b.layer) })
+	for _, chunk := range chunks {
+		if w.shortcut != nil {
+			w.shortcut.add(chunk.serial, chunk.layer, len(w.layers), w.file.End(), len(chunk.data))
+		}
+		if err := w.file.AddChunk(firstLayer+chunk.layer, chunk.serial, chunk.data); err != nil {
 			return err
 		}
-		b.data = b.data[chunk.size:]
 	}
 	return nil
 }
@@ -269,5 +233,12 @@ func (w *Writer) Close() error {
 		return errClosed
 	}
 	w.file = nil
-	return file.Close()
+	if w.shortcut == nil || w.shortcut.scattered {
+		return file.Close()
+	}
+	if err := file.Close(); err != nil {
+		return err
+	}
+	_, err := w.out.WriteAt(w.shortcutBytes(), int64(file.End()))
+	return err
 }

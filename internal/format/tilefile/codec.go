@@ -84,12 +84,13 @@ func (r *Reader) Uint32(tile, column int, dst []uint32) (found bool, err error) 
 
 // decode hands an array's stored form to a function, whose error means damage.
 func (r *Reader) decode(tile, column int, values func(*scratch) error) (found bool, err error) {
-	if !r.Has(tile, column) {
+	e := r.find(tile, column)
+	if e == nil {
 		return false, nil
 	}
 	s := scratches.Get().(*scratch)
 	defer scratches.Put(s)
-	s.stored, err = r.stored(tile, column, s.stored)
+	s.stored, err = r.stored(e, s.stored)
 	if err != nil {
 		return false, err
 	}

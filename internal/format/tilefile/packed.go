@@ -2,13 +2,13 @@ package tilefile
 
 import (
 	"fmt"
-	"hash/crc32"
+	"slices"
 
 	"etd/internal/base/buffer"
 	"etd/internal/base/vector"
 )
 
-// A packed array is about a quarter larger than a compressed one, but takes a tenth of the time to write and to read.
+// A packed array is larger than a compressed one, by a third for images, but is many times quicker to write and to read.
 // It is packedTag | values (uint32) | blocks, as package vector packs them | CRC-32C of all that (uint32).
 // An array of 32-bit values has the blocks of the three parts that vector.Split makes.
 const (
@@ -21,7 +21,7 @@ const (
 func (w *Writer) PackInt16(tile, column int, values []int16) error {
 	s := scratches.Get().(*scratch)
 	defer scratches.Put(s)
-	return w.put(tile, column, s.pack(values))
+	return w.PutBytes(tile, column, s.pack(values))
 }
 
 // PutUint32 stores an array.
@@ -30,7 +30,7 @@ func (w *Writer) PutUint32(tile, column int, values []uint32) error {
 	defer scratches.Put(s)
 	low, middle, high := s.thirds(len(values))
 	vector.Split(values, low, middle, high)
-	return w.put(tile, column, s.pack(low, middle, high))
+	return w.PutBytes(tile, column, s.pack(low, middle, high))
 }
 
 func (s *scratch) thirds(n int) (low, middle, high []int16) {
@@ -43,21 +43,21 @@ func (s *scratch) pack(parts ...[]int16) []byte {
 	for _, part := range parts {
 		s.stored = vector.AppendPacked(s.stored, part)
 	}
-	s.stored = le.AppendUint32(s.stored, crc32.Checksum(s.stored, crcTable))
+	s.stored = slices.Grow(s.stored, checksumBytes)
 	return s.stored
 }
 
 func (s *scratch) isPacked() bool { return len(s.stored) > 0 && s.stored[0] == packedTag }
 
 func (s *scratch) unpack(parts ...[]int16) error {
-	end := len(s.stored) - checksumBytes
-	if end < packedHeadBytes || crc32.Checksum(s.stored[:end], crcTable) != le.Uint32(s.stored[end:]) {
+	packed, err := s.checked()
+	if err != nil || len(packed) < packedHeadBytes {
 		return errChecksum
 	}
-	if count := le.Uint32(s.stored[1:]); int(count) != len(parts[0]) {
+	if count := le.Uint32(packed[1:]); int(count) != len(parts[0]) {
 		return fmt.Errorf("%d values, not %d", count, len(parts[0]))
 	}
-	rest, whole := s.stored[packedHeadBytes:end], true
+	rest, whole := packed[packedHeadBytes:], true
 	for i := 0; whole && i < len(parts); i++ {
 		rest, whole = vector.Unpack(parts[i], rest)
 	}

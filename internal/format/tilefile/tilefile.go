@@ -217,9 +217,8 @@ func (r *Reader) find(tile, column int) []byte {
 	return r.index[i*entryBytes:]
 }
 
-// stored reads an array that the file has, as it is stored, into scratch.
-func (r *Reader) stored(tile, column int, scratch []byte) ([]byte, error) {
-	e := r.find(tile, column)
+// stored reads the array of an entry of the index, as it is stored, into scratch.
+func (r *Reader) stored(e, scratch []byte) ([]byte, error) {
 	offset, length := le.Uint64(e[8:]), uint64(le.Uint32(e[16:]))
 	if offset > uint64(r.size) || length > uint64(r.size)-offset {
 		return nil, r.damaged("an array lies outside the file")
