@@ -15,7 +15,7 @@ import (
 )
 
 // twoTiles is a row across the island, with land in both.
-var twoTiles = grid.Domain{NorthCell: 751, WestCell: 170, Rows: 1, Cols: 103}
+var twoTiles = grid.Domain{NorthCell: 743, WestCell: 191, Rows: 1, Cols: 103}
 
 const summerDays = 16
 

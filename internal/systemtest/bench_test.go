@@ -131,17 +131,30 @@ influx = {url = %q, bucket = %q}`, db.URL, db.Bucket))
 	report(b, map[string]float64{"s-median": seconds[len(seconds)/2], "s-worst": slices.Max(seconds)})
 }
 
+// BenchmarkTenTimesTheDays runs the 30 days ten times, half before the 300 and half after, as the machine's speed drifts.
 func BenchmarkTenTimesTheDays(b *testing.B) {
-	run := func(days int) cost {
+	prepare := func(days int) *installation {
 		in := install(b)
 		in.configure("drop = [\"drop\"]\n[domain]\nwest = 12.3\nsouth = 36.55\neast = 15.75\nnorth = 38.4\n")
 		cfg, err := config.Load(in.settingsPath())
 		must(b, err)
 		must(b, simulate.Drop{Dir: in.drop, Domain: cfg.Domain}.Write(firstDay.Time().Add(-2*time.Hour), (firstDay+calendar.Date(days)).Time()))
+		return in
+	}
+	run := func(in *installation) cost {
+		must(b, os.RemoveAll(in.data))
 		syscall.Sync()
 		return in.measure("backfill")
 	}
-	few, many := run(30), run(300)
+	short, long := prepare(30), prepare(300)
+	var few, many cost
+	for round := range 10 {
+		if round == 5 {
+			many = run(long)
+		}
+		c := run(short)
+		few = cost{few.seconds + c.seconds/10, few.peakMB + c.peakMB/10}
+	}
 	report(b, map[string]float64{"s-30": few.seconds, "s-300": many.seconds, "x-time": many.seconds / few.seconds, "MB-peak-30": few.peakMB, "MB-peak-300": many.peakMB})
 }
 

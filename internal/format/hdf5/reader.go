@@ -17,6 +17,7 @@ type Reader struct {
 	nodes [maxDepth + 1]indexNode // the last node read at each depth of the chunk index
 	cache chunkCache
 	ahead readAhead
+	flat  *array.Flat // nil until it is first read
 }
 
 type indexNode struct {
@@ -36,7 +37,7 @@ func (d *Dataset) NewReader() *Reader {
 
 // Close gives the Reader and its buffers back for reuse. It must not be used again.
 func (r *Reader) Close() {
-	r.d = nil
+	r.d, r.flat = nil, nil
 	for i := range r.nodes {
 		r.nodes[i].kind = nil
 	}
@@ -77,7 +78,10 @@ func Read[T array.Number](r *Reader, start, count []int, dst []T) (uniform bool,
 	case err != nil || n == 0:
 		return false, err
 	case d.flat != nil:
-		return false, array.ReadFlat(d.flat, start, count, dst)
+		if r.flat == nil {
+			r.flat = array.Buffered(d.flat)
+		}
+		return false, array.ReadFlat(r.flat, start, count, dst)
 	case d.index == nil:
 		dst[0] = T(d.fill)
 		return true, checkFill[T](d.fill)

@@ -12,6 +12,7 @@ import (
 	"os"
 	"runtime/debug"
 	"slices"
+	"sync/atomic"
 	"syscall"
 	"time"
 
@@ -44,6 +45,7 @@ const version = 2
 
 // Catalog is safe for concurrent use, by one process.
 type Catalog struct {
+	views  atomic.Int64
 	db     *bolt.DB
 	domain grid.Domain
 }
@@ -65,9 +67,7 @@ func Open(path string, domain grid.Domain) (c *Catalog, damage, err error) {
 	if err != nil {
 		return nil, nil, fmt.Errorf("%s: %w", path, err)
 	}
-	c = &Catalog{db: db, domain: domain}
-	c.shed()
-	return c, damage, nil
+	return &Catalog{db: db, domain: domain}, damage, nil
 }
 
 func openChecked(path string) (db *bolt.DB, err error) {
@@ -105,11 +105,17 @@ func verify(tx *bolt.Tx) (found int, err error) {
 	if !get(tx.Bucket(meta), []byte("version"), &found) || found > version {
 		return 0, fmt.Errorf("unknown version %d", found)
 	}
+	defer shed(tx)
+	records := 0
 	for _, name := range allBuckets {
 		if found < version && tx.Bucket(name) == nil {
 			continue
 		}
 		err := tx.Bucket(name).ForEach(func(_, value []byte) error {
+			records++
+			if records%(100*shedEvery) == 0 { // a day has some hundreds
+				shed(tx)
+			}
 			if !json.Valid(value) {
 				return fmt.Errorf("damaged: a record of %s is unreadable", name)
 			}
@@ -142,16 +148,23 @@ func upgrade(tx *bolt.Tx) error {
 func (c *Catalog) Close() error { return c.db.Close() }
 
 // shed hands the mapped pages back to the kernel's cache. Without it the process would seem to grow
-// with the archive, as each part of the file is looked at.
-func (c *Catalog) shed() {
-	c.view(func(tx *bolt.Tx) { // which keeps the mapping where it is
-		_, _, _ = syscall.Syscall(syscall.SYS_MADVISE, c.db.Info().Data, uintptr(tx.Size()), syscall.MADV_DONTNEED)
-	})
+// with the archive, as each part of the file is looked at. The transaction keeps the mapping where it is.
+func shed(tx *bolt.Tx) {
+	_, _, _ = syscall.Syscall(syscall.SYS_MADVISE, tx.DB().Info().Data, uintptr(tx.Size()), syscall.MADV_DONTNEED)
 }
+
+// shedEvery is how many views, or days of a walk, may pass without that.
+const shedEvery = 32
 
 // view reads. It can fail only on a closed catalog, which then reads as empty.
 func (c *Catalog) view(read func(tx *bolt.Tx)) {
-	_ = c.db.View(func(tx *bolt.Tx) error { read(tx); return nil })
+	_ = c.db.View(func(tx *bolt.Tx) error {
+		read(tx)
+		if c.views.Add(1)%shedEvery == 0 {
+			shed(tx)
+		}
+		return nil
+	})
 }
 
 func dateKey(d calendar.Date) []byte { return binary.BigEndian.AppendUint32(nil, uint32(max(d, 0))) }

@@ -82,6 +82,9 @@ func (r *reach) list(tx *bolt.Tx) []calendar.Date {
 		for day := max(r.first, keyDate(key)-BridgeDays); day <= min(r.last, keyDate(key)+BridgeDays); day++ {
 			r.days[day] = true
 		}
+		if keyDate(key)%shedEvery == 0 {
+			shed(tx)
+		}
 	}
 	return slices.Sorted(maps.Keys(r.days))
 }
@@ -171,7 +174,6 @@ func setText(tx *bolt.Tx, bucket []byte, date calendar.Date, text string) error 
 // CloseDay records a closure together with the work that follows from it. The day stays open if its
 // inputs have changed again since it was listed.
 func (c *Catalog) CloseDay(day OpenDay, closure Closure, work Backlog) error {
-	defer c.shed()
 	return c.db.Update(func(tx *bolt.Tx) error {
 		var change uint64
 		if get(tx.Bucket(open), dateKey(day.Date), &change) && change == day.Change {

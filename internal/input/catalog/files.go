@@ -45,8 +45,8 @@ type Report struct {
 
 // Unknown returns those sources that have not been recorded at their present size and time.
 func (c *Catalog) Unknown(sources []decoded.Source) (unknown []decoded.Source) {
-	defer c.shed()
 	c.view(func(tx *bolt.Tx) {
+		defer shed(tx)
 		for _, s := range sources {
 			var r fileRecord
 			if !get(tx.Bucket(files), []byte(s.Path), &r) || !r.is(s) || r.Retry {

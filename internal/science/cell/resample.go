@@ -3,6 +3,7 @@ package cell
 import (
 	"math"
 	"math/bits"
+	"slices"
 
 	"etd/diurnal"
 	"etd/internal/base/vector"
@@ -13,30 +14,36 @@ const slack = 1e-6
 
 // A timetable says where the samples of a series lie among the half hours.
 type timetable struct {
-	// These are true if every half hour has two samples, or else if each has one at most and its middle between two.
+	// pairs is true if every half hour has two samples, and lines if none has more than one.
 	pairs, lines bool
 	first        [bins + 1]int32 // the first sample from each half hour's start on
 	next         [bins]int32     // and from its middle on
-	middles      vector.Places
+	middles      vector.Places   // among the samples that are taken
+	ends         uint64          // a bit for each half hour whose middle has a sample on one side only
 }
 
-func newTimetable(s diurnal.Series) *timetable {
-	t := &timetable{pairs: true, lines: true}
-	first, next := 0, 0
+// taken is which samples of a series there are: every so many, from the first on. The rest are NaN.
+type taken struct{ first, every int }
+
+func newTimetable(s diurnal.Series, taken taken) *timetable {
+	t := &timetable{pairs: taken.every == 1, lines: len(s.Values) > taken.first+taken.every}
+	first, next := taken.first, taken.first
 	for bin := range t.first {
 		for first < len(s.Values) && !(s.Hour(first)*(1/binHours)+slack >= float64(bin)) {
-			first++
+			first += taken.every
 		}
-		t.first[bin] = int32(first)
+		t.first[bin] = int32(min(first, len(s.Values)))
 	}
 	for bin := range t.next {
 		for next < len(s.Values) && !(binHour(bin) <= s.Hour(next)+slack) {
-			next++
+			next += taken.every
 		}
-		samples := t.first[bin+1] - t.first[bin]
-		t.next[bin], t.pairs, t.lines = int32(next), t.pairs && samples == 2, t.lines && samples < 2 && next > 0 && next < len(s.Values)
-		if t.lines {
-			t.middles.Set(bin, next-1, binHour(bin)-s.Hour(next-1), s.Hour(next)-s.Hour(next-1))
+		samples, last := (int(t.first[bin+1]-t.first[bin])+taken.every-1)/taken.every, next-taken.every
+		t.next[bin], t.pairs, t.lines = int32(min(next, len(s.Values))), t.pairs && samples == 2, t.lines && samples < 2
+		if last < 0 || next >= len(s.Values) {
+			t.ends |= 1 << bin
+		} else {
+			t.middles.Set(bin, last/taken.every, binHour(bin)-s.Hour(last), s.Hour(next)-s.Hour(last))
 		}
 	}
 	return t
@@ -44,25 +51,49 @@ func newTimetable(s diurnal.Series) *timetable {
 
 // A resampler turns series into half hours. It keeps their timetables, since scans begin on whole seconds and
 // so all the cells of the disk share a few thousand. Its zero value is ready for use.
-type resampler struct{ tables map[timing]*timetable }
+type resampler struct {
+	tables map[timing]*timetable
+	hourly []float64
+}
 
 type timing struct {
 	startBits, stepBits uint64
 	samples             int
+	taken               taken
 }
 
-func (r *resampler) timetable(s diurnal.Series) *timetable {
+func (r *resampler) timetable(s diurnal.Series, taken taken) *timetable {
 	const kept = 1 << 13
-	key := timing{math.Float64bits(s.StartHour), math.Float64bits(s.StepHours), len(s.Values)}
+	key := timing{math.Float64bits(s.StartHour), math.Float64bits(s.StepHours), len(s.Values), taken}
 	table := r.tables[key]
 	if table == nil {
 		if r.tables == nil || len(r.tables) >= kept {
 			r.tables = map[timing]*timetable{}
 		}
-		table = newTimetable(s)
+		table = newTimetable(s, taken)
 		r.tables[key] = table
 	}
 	return table
+}
+
+// thin gives the samples that were taken. History comes hourly, in series that have room for every scan.
+func (r *resampler) thin(s diurnal.Series) ([]float64, taken) {
+	const finestHours = 1.0 / 12
+	if s.StepHours > binHours || s.StepHours < finestHours {
+		return s.Values, taken{0, 1}
+	}
+	every := int(diurnal.LongestStepHours/s.StepHours + slack/100)
+	first := max(0, slices.IndexFunc(s.Values, func(v float64) bool { return !math.IsNaN(v) })) % every
+	r.hourly = slices.Grow(r.hourly[:0], len(s.Values))
+	hourly, next := r.hourly, first
+	for i, v := range s.Values {
+		if i == next {
+			hourly, next = append(hourly, v), next+every
+		} else if !math.IsNaN(v) {
+			return s.Values, taken{0, 1}
+		}
+	}
+	return hourly, taken{first, every}
 }
 
 // resample takes a series' values that lie between low and high. It averages where a half hour has several
@@ -72,12 +103,13 @@ func (r *resampler) resample(h *halfHours, s diurnal.Series, low, high float64) 
 		h.fill(math.NaN())
 		return false
 	}
-	t, left := r.timetable(s), uint64(1<<bins-1) // a bit for each half hour that is still to do
+	values, taken := r.thin(s)
+	t, left := r.timetable(s, taken), uint64(1<<bins-1) // a bit for each half hour that is still to do
 	switch {
 	case t.pairs:
-		left = vector.PairMeans((*[bins]float64)(h), (*[2 * bins]float64)(s.Values[t.first[0]:]), low, high)
+		left = vector.PairMeans((*[bins]float64)(h), (*[2 * bins]float64)(values[t.first[0]:]), low, high)
 	case t.lines:
-		left = vector.Lines((*[bins]float64)(h), s.Values, &t.middles, low, high)
+		left = t.ends | vector.Lines((*[bins]float64)(h), values, &t.middles, low, high)
 	}
 	around := gap{after: -1}
 	for whole = true; left != 0; left &= left - 1 {

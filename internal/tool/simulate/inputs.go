@@ -44,17 +44,22 @@ type Inputs struct {
 	Island
 	date    calendar.Date
 	sky     *sky
+	tile    grid.Window
 	samples [3][98]float64
 }
 
 // Load has nothing to read.
-func (*Inputs) Load(int) (land bool, err error) { return true, nil }
+func (s *Inputs) Load(tile int) (land bool, err error) {
+	s.tile = s.domain.Tile(tile)
+	return true, nil
+}
 
 // Code has no product of LSA SAF's own to give.
 func (*Inputs) Code(product.Quantity, int) int16 { return decoded.Missing }
 
 // Input fills in a cell, and reports whether it is land.
 func (s *Inputs) Input(i int, in *cell.Input) (land bool, err error) {
+	i = (s.tile.Row+i/s.tile.Cols)*s.domain.Cols + s.tile.Col + i%s.tile.Cols
 	if !s.land[i] {
 		return false, nil
 	}
