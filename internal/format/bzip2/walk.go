@@ -4,16 +4,11 @@ import "etd/internal/base/buffer"
 
 // The Burrows-Wheeler transform is undone by a walk in which each place names the next. The places are too many for
 // the processor's cache, so a single walk would mostly wait for memory. It is therefore cut into legs, which start
-// at one place in every stretch. Several are walked at once, and they are put in order afterwards.
+// at evenly spaced places. Several are walked at once, and they are put in order afterwards.
 const (
 	lanes      = 8
 	legSpacing = 4096
-	// Each start is this much earlier in its stretch than the last. A regular walk could miss starts that were evenly spaced.
-	drift = 17
 )
-
-// phase is the same for all starts.
-func phase(place uint32) uint32 { return (place + drift*(place/legSpacing)) % legSpacing }
 
 // walker keeps its buffers from block to block.
 type walker struct {
@@ -31,7 +26,7 @@ type leg struct {
 // unsort turns a block back into the text, in place. origin is where the walk starts.
 func (w *walker) unsort(block []byte, counts *[256]int, origin int) []byte {
 	w.link(block, counts)
-	w.walkLegs(len(block), phase(uint32(origin)))
+	w.walkLegs(len(block), origin%legSpacing)
 	// A text that repeats itself comes round to its first leg again.
 	for text, l := block, w.legs[origin/legSpacing]; len(text) > 0; l = w.legs[l.next] {
 		trail := w.trails[l.from:min(l.to, l.from+len(text))]
@@ -50,7 +45,7 @@ func (w *walker) link(block []byte, counts *[256]int) {
 	for b, count := range counts {
 		firsts[b], total = uint32(total), total+count
 	}
-	places := buffer.Sized(w.places, len(block)+3)
+	places := buffer.Sized(w.places, len(block)+2)
 	for i, b := range block {
 		places[firsts[b]] = uint32(i)<<8 | uint32(b)
 		firsts[b]++
@@ -58,27 +53,22 @@ func (w *walker) link(block []byte, counts *[256]int) {
 	w.places = places
 }
 
-// walkLegs takes the leg from every place of a phase.
-func (w *walker) walkLegs(length int, first uint32) {
+// walkLegs takes the leg from the first start, and from every legSpacing-th place after it.
+func (w *walker) walkLegs(length, first int) {
 	// A lane that has no leg left treads on the spot, at a place beyond the block that is no start.
 	idle := uint32(length)
-	for phase(idle) == first {
+	if length%legSpacing == first {
 		idle++
 	}
 	w.places[idle] = idle << 8
-	start := func(leg int) uint32 { return uint32(leg*legSpacing) + (first-uint32(drift*leg))%legSpacing }
-	legs := length / legSpacing
-	if start(legs) < uint32(length) {
-		legs++
-	}
-	w.legs, w.trails = buffer.Sized(w.legs, legs), buffer.Sized(w.trails, length)
+	w.legs, w.trails = buffer.Sized(w.legs, (length-first+legSpacing-1)/legSpacing), buffer.Sized(w.trails, length)
 	var at [lanes]uint32
 	var walking [lanes]*leg
 	begun, ended := 0, 0
 	begin := func(lane, step int) {
 		at[lane] = idle
 		if begun < len(w.legs) {
-			at[lane], walking[lane] = start(begun), &w.legs[begun]
+			at[lane], walking[lane] = uint32(first+begun*legSpacing), &w.legs[begun]
 			walking[lane].lane, walking[lane].from = lane, step
 			begun++
 		}
@@ -87,9 +77,9 @@ func (w *walker) walkLegs(length int, first uint32) {
 		begin(lane, 0)
 	}
 	for step := 0; ended < len(w.legs); {
-		step += advance(&at, w.trails[step:], w.places, first)
+		step += advance(&at, w.trails[step:], w.places, uint32(first))
 		for lane, place := range at {
-			if phase(place) == first {
+			if int(place)%legSpacing == first {
 				walking[lane].to, walking[lane].next = step, int(place)/legSpacing
 				begin(lane, step)
 				ended++
@@ -105,7 +95,7 @@ func advance(at *[lanes]uint32, trails [][lanes]byte, places []uint32, first uin
 		for lane := range lanes {
 			entry := places[at[lane]]
 			trail[lane], at[lane] = byte(entry), entry>>8
-			if phase(entry>>8) == first {
+			if entry>>8%legSpacing == first {
 				arrived = true
 			}
 		}
