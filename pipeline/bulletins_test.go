@@ -26,7 +26,7 @@ func TestAfterADowntimeEveryBulletinIsIssuedAndOnlyTheLastAnnounced(t *testing.T
 	defer server.Close()
 	c := newCentre(t, "[bulletin]\nauto = true\nperiod = \"week\"\nremarks = \"remarks.txt\"\nwebhook = \""+server.URL+"\"\n")
 	clock := func() time.Time { return (july + 22).Time() }
-	c.observeHistory(july, 8) // 1 July 2024 is a Monday
+	c.observeHistory(july+6, 1) // 7 July 2024 is a Sunday
 	d, stop := c.start(clock)
 	testenv.Eventually(t, "the status to miss the remarks", func() bool { return strings.Contains(d.Status().Problem, "remarks.txt") })
 	c.configure("[bulletin]\nauto = true\nperiod = \"week\"\nwebhook = \"" + server.URL + "\"\n")
@@ -45,7 +45,8 @@ func TestAfterADowntimeEveryBulletinIsIssuedAndOnlyTheLastAnnounced(t *testing.T
 		}
 	}
 	announced("2024-07-07")
-	c.observeHistory(july+8, 13)
+	c.observeHistory(july+13, 1)
+	c.observeHistory(july+20, 1)
 	announced("2024-07-21")
 	shelf := bulletin.ShelfOf(d.Book().Archive)
 	_, err := os.Stat(shelf.Path(july+13, c.cfg.Bulletin.Languages[0], bulletin.PDF))

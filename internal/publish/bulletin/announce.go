@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io/fs"
 	"log/slog"
+	"slices"
 	"time"
 
 	"etd/config"
@@ -25,6 +26,8 @@ type Announcer struct {
 	backoff retry.Backoff
 	// notBefore is the end of the wait after a failure, by the machine's clock.
 	notBefore time.Time
+	// stuck are done with, but their marks could not be removed, as when another user made them.
+	stuck []calendar.Date
 }
 
 // announcement is the body of a call.
@@ -58,6 +61,9 @@ func (a *Announcer) Deliver(ctx context.Context, shelf Shelf, now time.Time) {
 	}
 	waiting := shelf.dir.Unannounced()
 	for _, date := range waiting.Dates() {
+		if slices.Contains(a.stuck, date) {
+			continue
+		}
 		record, err := shelf.Record(date)
 		switch {
 		case errors.Is(err, fs.ErrNotExist): // it is being issued
@@ -71,9 +77,8 @@ func (a *Announcer) Deliver(ctx context.Context, shelf Shelf, now time.Time) {
 			return
 		}
 		if err := waiting.Remove(date); err != nil {
-			a.log.Error("a bulletin cannot be marked as announced, and may be announced again in an hour", "error", err)
-			a.notBefore = time.Now().Add(time.Hour)
-			return
+			a.log.Error("a bulletin cannot be marked as announced, and may be announced again after a restart or a reload", "error", err)
+			a.stuck = append(a.stuck, date)
 		}
 	}
 }

@@ -54,6 +54,16 @@ func TestTheStoryIsToldByRule(t *testing.T) {
 		wantAll(t, textOfHTML(o.write(august(4), language.English, HTML)), "Wet (D2). Drought there began on 3 July 2025 or earlier.", "3 Jul*")
 	})
 
+	t.Run("late and stale inputs are named", func(t *testing.T) {
+		o.writeDay(august(31), true, func(date calendar.Date, col int) cellDay { c := story(date, col); c.rain = nan; return c })
+		must(t, ShelfOf(o.book.Archive).dir.Daily().Remove(august(15)))
+		engine, err := alert.Open(alert.Settings{}, nil, alert.Options{StateFile: ShelfOf(o.book.Archive).dir.Alerts(), Log: o.desk.log})
+		must(t, err)
+		must(t, engine.Inputs(now, map[string]alert.Watch{"vegetation": {Newest: august(1).Time()}}))
+		wantAll(t, english(), "1 of the last 28 days is missing from the archive. Stale input: vegetation, last of 1 August 2025. Rain data end on 30 August 2025.",
+			"Some totals lack up to one day in ten")
+	})
+
 	t.Run("by people, the crowded region goes first", func(t *testing.T) {
 		row := []float32{30000, 30000, 10, 10, 100, 100, 0, 0, 0, 0}
 		must(t, geotiff.Write(filepath.Join(o.dir, "people.tif"), projection.OfDomain(domain), geotiff.Layer{}, append(row, row...)))
@@ -68,16 +78,7 @@ func TestTheStoryIsToldByRule(t *testing.T) {
 			"Most of the area is in drought. Drought there began on 5 August 2025.", "No regions are defined", "Natural Earth")
 	})
 
-	t.Run("late and stale inputs are named", func(t *testing.T) {
-		o.configure(withRegions)
-		o.writeDay(august(31), true, func(date calendar.Date, col int) cellDay { c := story(date, col); c.rain = nan; return c })
-		must(t, ShelfOf(o.book.Archive).dir.Daily().Remove(august(15)))
-		engine, err := alert.Open(alert.Settings{}, nil, alert.Options{StateFile: ShelfOf(o.book.Archive).dir.Alerts(), Log: o.desk.log})
-		must(t, err)
-		must(t, engine.Inputs(now, map[string]alert.Watch{"vegetation": {Newest: august(1).Time()}}))
-		wantAll(t, english(), "1 of the last 28 days is missing from the archive. Stale input: vegetation, last of 1 August 2025. Rain data end on 30 August 2025.")
-	})
-
+	o = newOffice(t, 2026).configure(withRegions) // these need no history
 	for name, c := range map[string]struct {
 		cell cellDay
 		want string
@@ -87,7 +88,7 @@ func TestTheStoryIsToldByRule(t *testing.T) {
 		"what is well is":                      {cellDay{4, 2, -1, 0, 0}, "Little or no drought in the area assessed"},
 	} {
 		t.Run(name, func(t *testing.T) {
-			o.writeDay(august(31), true, func(calendar.Date, int) cellDay { return c.cell })
+			o.writeDay(august(31), true, everywhere(c.cell))
 			text, _ := readPDF(t, o.write(august(31), language.English, PDF))
 			wantAll(t, text, c.want)
 			wantNone(t, text, "NaN", "1970")
@@ -108,15 +109,12 @@ func TestWithoutABaselineItShowsWhatThereIs(t *testing.T) {
 }
 
 func TestThreeHundredRegionsAndTheLongestRemarksFitFourPages(t *testing.T) {
-	o := newOffice(t, 2025)
+	o := newOffice(t, 2026)
 	var many []string
 	for i := range 300 {
 		many = append(many, fmt.Sprintf("R%03d %s", i, []string{"شمال دارفور", "São Tomé", strings.Repeat("Extrême-Nord ", 12)}[i%3]))
 	}
 	o.regions(many, 10.0/300)
-	for _, date := range o.folder.Dates()[:57] { // for speed
-		must(t, ShelfOf(o.folder.Archive).dir.Daily().Remove(date))
-	}
 	o.writeDay(august(30), true, story)
 	o.writeDay(august(31), true, story)
 	o.file("remarks.txt", strings.Repeat(strings.Repeat("WELLS LOW ", 10)+"\n", maxRemarksParagraphs))
@@ -124,7 +122,7 @@ func TestThreeHundredRegionsAndTheLongestRemarksFitFourPages(t *testing.T) {
 	file := o.write(august(31), language.French, PDF)
 	text, pages := readPDF(t, file)
 	listed := len(regexp.MustCompile(` D[024] – `).FindAllString(text, -1))
-	wantAll(t, text, "Faute de place, "+strconv.Itoa(300-listed)+" des 300 régions ne figurent pas ici", "état inconnu : 60 ; hors saison : 60", "…", "EUMETSAT")
+	wantAll(t, text, "Faute de place, "+strconv.Itoa(300-listed)+" des 300 régions ne figurent pas ici", "Parmi les régions omises", "état inconnu : 60 ; hors saison : 60", "…", "EUMETSAT")
 	if pages != 4 || listed < 5 || len(file) > 300<<10 {
 		t.Errorf("%d pages, %d regions, %d bytes", pages, listed, len(file))
 	}
@@ -142,7 +140,8 @@ func TestThreeHundredRegionsAndTheLongestRemarksFitFourPages(t *testing.T) {
 
 func TestNamesAndRemarksStayText(t *testing.T) {
 	const name, remark = `</text><script>x("{1}")</script>`, `<img src="//example.org/a"> ) Tj \ %s & {{.}}`
-	o := newOffice(t, 2025)
+	o := newOffice(t, 2026)
+	o.writeDay(august(30), false, story)
 	o.writeDay(august(31), true, story)
 	o.regions([]string{"ኦሮሚያ", "B\u202eb", name, "D", "E"}, 2)
 	o.file("2025-08-31.en.txt", remark+"\x00\x1b")

@@ -114,11 +114,7 @@ func (d *Desk) Issue(ctx context.Context, book *summary.Book, date calendar.Date
 			}
 		}
 	}
-	classes := said{Date: date, Classes: f.chart.classes, Regions: map[string]standing{}}
-	for _, r := range f.regions {
-		classes.Regions[r.name] = r.standing
-	}
-	return shelf.put(record, classes, files, announce)
+	return shelf.put(record, said{Date: date, Classes: f.chart.classes}, files, announce)
 }
 
 func (d *Desk) set(doc *document, format Format) ([]byte, error) {

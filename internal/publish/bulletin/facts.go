@@ -31,18 +31,21 @@ type facts struct {
 	// whole is of all the regions together: in hectares or people if wholeIsWeighted, and otherwise by area.
 	whole           extent
 	wholeIsWeighted bool
+	amountsOverlap  bool
 	chart           landMap
 
 	// before is the day that change is measured from: that of the last bulletin if beforeWasIssued. It is 0 if there is none.
 	before          calendar.Date
 	beforeWasIssued bool
 
-	seasonFirst, rainLast calendar.Date // rainLast is 0 without rain in the season
+	seasonFirst, rainLast calendar.Date // rainLast is 0 without rain in the last months
 	isSeason              bool          // the settings say when seasons begin
 
 	inputs  inputs
 	credits []string
 }
+
+func (f *facts) seasonHasRain() bool { return f.rainLast >= f.seasonFirst }
 
 // level is a drought class counted from 0, to index shares and amounts.
 type level int
@@ -92,7 +95,7 @@ func (e extent) share(least level) float64 { return e.classed.from(least) / e.as
 // seen is the share of what is in season that was assessed.
 func (e extent) seen() float64 { return e.assessed() / (e.assessed() + e.unseen) }
 
-// state says whether a region has a class, or why not. The words are stored.
+// state says whether a region has a class, or why not.
 type state string
 
 const (
@@ -105,12 +108,12 @@ const (
 // leastSeen is the share of a region that must have an index, as for the alerts.
 const leastSeen = 0.5
 
-// standing is a region's class on one day. It is stored with each bulletin that is issued.
+// standing is a region's class on one day.
 type standing struct {
-	State  state   `json:"state"`
-	Weight string  `json:"weight,omitempty"` // what the shares are of; "" for area
-	Level  level   `json:"level"`
-	Shares byLevel `json:"shares"`
+	State  state
+	Weight string // what the shares are of; "" for area
+	Level  level
+	Shares byLevel
 }
 
 func standingOf(s place.Summary, weight string) standing {
@@ -142,7 +145,7 @@ type region struct {
 	amounts extent // of the weight, if standing has one
 	seen    float64
 	esi     float64
-	// change is that of the mean class since facts.before; positive is worse.
+	// change is the mean of the cells' changes of class since facts.before; positive is worse.
 	change float64
 	// since is the first day of the present drought, or 0. With sinceOrEarlier the days before it are not known.
 	since          calendar.Date
@@ -163,14 +166,6 @@ const leastChange = 0.5
 func (r region) worsened() bool { return r.change >= leastChange }
 
 func (r region) eased() bool { return r.change <= -leastChange }
-
-// changeFrom is NaN unless both days have shares of the same thing.
-func (s standing) changeFrom(before standing) float64 {
-	if s.State != assessed || before.State != assessed || s.Weight != before.Weight {
-		return math.NaN()
-	}
-	return s.Shares.above(none) - before.Shares.above(none)
-}
 
 // rankRegions puts first those with most in drought, D1 counting once and D4 four times. Where there is a weight,
 // it is hectares or people that count, and otherwise shares. Without a baseline the least ET for its demand is first.

@@ -23,8 +23,6 @@ const (
 	courseDays     = 122
 	meanDays       = 28 // as long as the index that gives the class
 	recentRainDays = 60
-	// oldestComparedDays is the age beyond which the last bulletin is of another season, and shows no trend.
-	oldestComparedDays = 92
 	// mostCourses is how many of the worst regions get a chart.
 	mostCourses = 6
 )
@@ -52,7 +50,7 @@ func (d *Desk) gather(ctx context.Context, book *summary.Book, date calendar.Dat
 		}
 	}
 	land := newLand(book)
-	f.hasRegions = land.cover != nil
+	f.hasRegions, f.amountsOverlap = land.cover != nil, book.Places.AmountsOverlap()
 	classes, err := land.classes(day)
 	if err != nil {
 		return nil, err
@@ -70,7 +68,7 @@ func (d *Desk) gather(ctx context.Context, book *summary.Book, date calendar.Dat
 	if f.baseline == nil {
 		err = f.chart.readPeriod(f.first, date)
 	} else {
-		err = d.compare(f, h)
+		err = d.compare(f, book)
 	}
 	if err != nil {
 		return nil, err
@@ -108,8 +106,10 @@ func (f *facts) readRegions(h *history) error {
 		for l, key := range place.AmountKeys {
 			r.amounts.classed[l] = s.Values[key]
 		}
-		r.amounts.dormant = s.Values[place.AmountDormantKey]
-		r.amounts.unseen = max(0, s.Values[place.AmountTotalKey]-r.amounts.total())
+		r.amounts.dormant, r.amounts.unseen = s.Values[place.AmountDormantKey], s.Values[place.AmountUnseenKey]
+		if r.amounts.assessed() == 0 { // the little that was seen may have been withheld
+			r.amounts.unseen = s.Values[place.AmountTotalKey] - r.amounts.dormant
+		}
 		f.regions = append(f.regions, r)
 		h.follow(p.Name, weight)
 	}
@@ -135,7 +135,7 @@ func (f *facts) countWhole() {
 		sum.unseen += r.amounts.unseen
 	}
 	allCounted := !slices.ContainsFunc(f.regions, func(r region) bool { return r.Weight == "" })
-	f.whole, f.wholeIsWeighted = sum, allCounted && sum.total() > 0 && !f.chart.land.regionsOverlap()
+	f.whole, f.wholeIsWeighted = sum, allCounted && sum.total() > 0 && !f.amountsOverlap
 	if !f.wholeIsWeighted {
 		f.whole = f.chart.land.extentOf(f.chart.classes)
 	}
@@ -151,22 +151,18 @@ func (f *facts) readHistory(ctx context.Context, h *history, starts []course.Sea
 	if had := datadir.Between(h.dates, f.seasonFirst, f.date); len(had) > 0 && had[0] > f.seasonFirst {
 		f.seasonFirst, f.isSeason = had[0], false
 	}
-	var rainLast calendar.Date
 	for _, past := range h.regions {
 		if last, found := past.rain.LastKnown(f.date-courseDays, f.date); found {
-			rainLast = max(rainLast, last)
+			f.rainLast = max(f.rainLast, last)
 		}
-	}
-	if rainLast >= f.seasonFirst {
-		f.rainLast = rainLast
 	}
 	for i := range f.regions {
 		r := &f.regions[i]
 		past := h.regions[r.name]
 		r.et, r.rain = past.et.Total(f.seasonFirst, f.date), past.rain.Total(f.seasonFirst, max(f.rainLast, f.seasonFirst))
 		r.recentRain = math.NaN()
-		if f.date-rainLast < meanDays/2 { // older rain says little of the index's weeks
-			r.recentRain = past.rain.Total(rainLast-recentRainDays+1, rainLast).PercentOfNormal() / 100
+		if f.date-f.rainLast < meanDays/2 { // older rain says little of the index's weeks
+			r.recentRain = past.rain.Total(f.rainLast-recentRainDays+1, f.rainLast).PercentOfNormal() / 100
 		}
 		r.demandMet = past.demandMet(f.first, f.date)
 		if r.inDrought() {
@@ -180,27 +176,6 @@ func (f *facts) readHistory(ctx context.Context, h *history, starts []course.Sea
 	return nil
 }
 
-// compare measures change from what the last bulletin said. For want of a recent one that gave classes, it takes the archive.
-func (d *Desk) compare(f *facts, h *history) error {
-	before, err := ShelfOf(h.book.Archive).saidBefore(f.date)
-	if err != nil {
-		d.log.Warn("the last bulletin cannot be read, so change is measured from the archive", "error", err)
-	}
-	isClass := func(code byte) bool { return level(code) < levels }
-	f.beforeWasIssued = before != nil && f.date-before.Date <= oldestComparedDays && slices.ContainsFunc(before.Classes, isClass)
-	if !f.beforeWasIssued {
-		before, err = h.wouldHaveSaid(f.first - 1)
-		if before == nil {
-			return err
-		}
-	}
-	f.before, f.chart.before = before.Date, before.Classes
-	for i, r := range f.regions {
-		f.regions[i].change = r.changeFrom(before.Regions[r.name])
-	}
-	return nil
-}
-
 // followWorst gives the worst regions their courses.
 func (f *facts) followWorst(h *history) {
 	for i := range f.regions[:min(len(f.regions), mostCourses)] {
@@ -208,13 +183,9 @@ func (f *facts) followWorst(h *history) {
 		if f.baseline != nil && r.State != assessed {
 			return
 		}
-		daily := h.regions[r.name].et
-		means := daily.TrailingMean(meanDays)
+		means := h.regions[r.name].et.TrailingMean(meanDays)
 		for date, v := range means {
 			means[date] = math.Round(v*1000) / 1000 // as on the map, so that the two find the same ties
-			if math.IsNaN(daily.At(date)) {
-				delete(means, date)
-			}
 		}
 		r.course, r.rank = means.Course(f.date-courseDays+1, f.date), means.Rank(f.date)
 	}

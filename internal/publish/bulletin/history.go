@@ -2,8 +2,6 @@ package bulletin
 
 import (
 	"context"
-	"errors"
-	"io/fs"
 	"math"
 	"runtime"
 	"slices"
@@ -67,13 +65,17 @@ func (h *history) summaries(date calendar.Date) (map[string]place.Summary, error
 		return map[string]place.Summary{"": whole}, err
 	}
 	all, err := h.book.Named(date)
+	return regionsByName(all), err
+}
+
+func regionsByName(all []place.Summary) map[string]place.Summary {
 	byName := map[string]place.Summary{}
 	for _, s := range all {
 		if s.Kind == place.KindRegion {
 			byName[s.Name] = s
 		}
 	}
-	return byName, err
+	return byName
 }
 
 // load reads those of the dates that it can and has not. progress may be nil.
@@ -123,28 +125,11 @@ func (h *history) droughtStart(ctx context.Context, name string) (start calendar
 			start = date
 		}
 	}
-	return start, standings[start-1].State != assessed, nil
-}
-
-// wouldHaveSaid gives a day's classes as the archive has them, or nil.
-func (h *history) wouldHaveSaid(date calendar.Date) (*said, error) {
-	day, err := h.book.Archive.Day(date)
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil, nil
+	// A break that was not seen whole may have been none.
+	for date := start - breakDays; date < start; date++ {
+		orEarlier = orEarlier || standings[date].State != assessed
 	}
-	if err != nil {
-		return nil, err
-	}
-	defer day.Close()
-	s := &said{Date: date, Regions: map[string]standing{}}
-	for name, p := range h.regions {
-		s.Regions[name] = p.standings[date]
-	}
-	s.Classes, err = h.land.classes(day)
-	if err != nil {
-		return nil, err
-	}
-	return s, nil
+	return start, orEarlier, nil
 }
 
 // demandMet is ET over reference ET, on the days that have both.

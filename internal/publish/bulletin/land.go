@@ -51,15 +51,6 @@ func (l *land) each(visit func(cell int, area float64)) {
 	}
 }
 
-// regionsOverlap is false of the slivers that neighbours' outlines share.
-func (l *land) regionsOverlap() bool {
-	var once, again float64
-	for _, cover := range l.cover {
-		once, again = once+float64(min(cover, 1)), again+float64(max(cover-1, 0))
-	}
-	return again > 0.005*once
-}
-
 // flagged gives a test of a cell's `quality` for the flag of a name.
 func flagged(day *store.Day, name string) func(quality float64) bool {
 	var mask uint32
@@ -131,6 +122,24 @@ func (l *land) shareOf(classes []byte, meets func(cell int) bool) float64 {
 	return part / all
 }
 
+// mean is that of the land, and NaN unless enough of it has a value.
+func (l *land) mean(classes []byte, value func(cell int) float64) float64 {
+	var sum, seen, all float64
+	l.each(func(cell int, area float64) {
+		if classes[cell] == cellWater {
+			return
+		}
+		all += area
+		if v := value(cell); !math.IsNaN(v) {
+			sum, seen = sum+v*area, seen+area
+		}
+	})
+	if seen < leastSeen*all {
+		return math.NaN()
+	}
+	return sum / seen
+}
+
 // summary treats the whole domain as a region would be: ET and rain, and if asked, all else that a bulletin needs.
 func (l *land) summary(date calendar.Date, withClasses bool) (place.Summary, error) {
 	s := place.Summary{Kind: place.KindRegion, Values: map[string]float64{}}
@@ -146,25 +155,24 @@ func (l *land) summary(date calendar.Date, withClasses bool) (place.Summary, err
 	if err != nil {
 		return s, err
 	}
-	e, names := l.extentOf(classes), []string{"et", "rain"}
+	names := []string{"et", "rain"}
 	if withClasses {
 		names = append(names, "et0", "esi_thermal_4w")
-		e.describe(s)
+		l.extentOf(classes).describe(s)
 	}
 	for _, name := range names {
 		layer, err := l.read(day, name)
 		if err != nil {
 			return s, err
 		}
-		var sum, seen float64
-		l.each(func(cell int, area float64) {
-			hidden := classes[cell] == cellWater || classes[cell] == cellDormant && drought.IsIndex(name)
-			if v := float64(layer[cell]); !math.IsNaN(v) && !hidden {
-				sum, seen = sum+v*area, seen+area
+		mean := l.mean(classes, func(cell int) float64 {
+			if classes[cell] == cellDormant && drought.IsIndex(name) {
+				return math.NaN()
 			}
+			return float64(layer[cell])
 		})
-		if seen > 0 && seen >= leastSeen*e.total() {
-			s.Values[name] = sum / seen
+		if !math.IsNaN(mean) {
+			s.Values[name] = mean
 		}
 	}
 	return s, nil

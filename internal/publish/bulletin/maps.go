@@ -83,14 +83,14 @@ func (w writer) changeMap() figure {
 		heading = w.Say(changeFromBulletin, w.before)
 	}
 	f := w.mapOf(heading, keys, len(changeNames), func(cell int) int {
-		now := w.chart.classes[cell]
+		change := w.chart.change(cell)
 		switch {
-		case now == cellDormant:
+		case w.chart.classes[cell] == cellDormant:
 			return resting
-		case w.before == 0 || level(now) >= levels || level(w.chart.before[cell]) >= levels:
+		case math.IsNaN(change):
 			return uncompared
 		}
-		return steady - min(max(int(now)-int(w.chart.before[cell]), -2), 2)
+		return steady - min(max(int(change), -2), 2)
 	})
 	if w.before != 0 && !w.beforeWasIssued {
 		f.Caption += " " + w.Say(changeFromArchive)

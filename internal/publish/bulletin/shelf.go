@@ -58,10 +58,9 @@ type Record struct {
 
 // said is the classes that a bulletin gave, which the next one is compared with.
 type said struct {
-	Version int                 `json:"version"`
-	Date    calendar.Date       `json:"date"`
-	Classes []byte              `json:"classes"` // the code of each cell of the domain
-	Regions map[string]standing `json:"regions"`
+	Version int           `json:"version"`
+	Date    calendar.Date `json:"date"`
+	Classes []byte        `json:"classes"` // the code of each cell of the domain
 }
 
 // edition is a bulletin in one language and format.

@@ -138,4 +138,12 @@ func TestAnAnnouncementOutlastsAnOutageAndIsNotRepeated(t *testing.T) {
 		a.Deliver(t.Context(), shelf, now)
 	}
 	restart(12) // it was given up after ten refusals
+
+	answer = http.StatusOK
+	must(t, os.MkdirAll(filepath.Join(shelf.dir.Unannounced().Path(august(20)), "a mark that cannot be removed"), 0o755))
+	must(t, os.WriteFile(shelf.dir.Unannounced().Path(august(31)), nil, 0o644))
+	restart(14).Deliver(t.Context(), shelf, now)
+	if len(calls) != 14 {
+		t.Errorf("it was announced again: %q", calls[14:])
+	}
 }

@@ -82,9 +82,10 @@ func (w writer) tiles() (tiles []tile) {
 	}
 	for _, l := range []level{d1, d2} {
 		switch {
+		case !w.wellSeen(): // a small number would pass for good news
 		case w.wholeIsWeighted:
 			tiles = append(tiles, tile{w.Number(float64(w.rough(w.whole.classed.from(l))), 0), w.Say(amountTile, w.counted(), l.code())})
-		case w.wellSeen():
+		default:
 			tiles = append(tiles, tile{w.Percent(w.whole.share(l)), w.Say(shareTile, l.code())})
 		}
 	}
@@ -105,6 +106,9 @@ func (w writer) sentences() []string {
 		return []string{w.Say(outOfSeasonMeans)}
 	}
 	sentences := slices.Concat(w.extent(), w.whereDry(), w.worst(), w.changes())
+	if resting := w.whole.dormant / w.whole.total(); resting >= headlineShare {
+		sentences[0] += " " + w.Say(muchOutOfSeason, w.Percent(resting)) // or a share of what was assessed would pass for one of all
+	}
 	if unseen := w.inState(unknown); w.hasRegions && len(unseen) > 0 {
 		sentences = append(sentences, w.Say(unknownRegions, len(unseen), w.names(unseen)))
 	}
@@ -183,7 +187,7 @@ func (w writer) worst() []string {
 	if r.rank.Years > 0 {
 		text += " " + w.Say(itsET, w.rankOf(r.rank))
 	}
-	if percent := r.rain.PercentOfNormal(); w.rainLast != 0 && !math.IsNaN(percent) {
+	if percent := r.rain.PercentOfNormal(); w.seasonHasRain() && !math.IsNaN(percent) {
 		text += " " + w.Say(itsRain, w.Span(w.seasonFirst, w.rainLast), w.ratio(percent/100))
 	}
 	return []string{text}
@@ -198,6 +202,10 @@ func (w writer) rankOf(rank course.Rank) string {
 		return w.Say(highestOf, rank.Years)
 	case rank.FromLowest == rank.Years && rank.FromHighest == rank.Years:
 		return w.Say(sameInAll, rank.Years)
+	case rank.FromHighest == rank.Years:
+		return w.Say(jointLowestOf, rank.Years)
+	case rank.FromLowest == rank.Years:
+		return w.Say(jointHighestOf, rank.Years)
 	case rank.FromLowest <= rank.FromHighest:
 		return w.Say(nthLowestOf, w.Ordinal(rank.FromLowest), rank.Years)
 	}

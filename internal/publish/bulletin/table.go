@@ -89,7 +89,7 @@ func (w writer) addDemand(t *table) {
 
 func (w writer) addClasses(t *table) {
 	unit, spell := w.Say(shareGroup), func(r region, l level) string { return w.Points(r.Shares[l]) }
-	if w.weight.Name != "" && w.hasRegions {
+	if slices.ContainsFunc(w.regions, func(r region) bool { return r.Weight != "" }) {
 		t.Intro = w.Say(rankedByAmount, w.counted())
 		unit, spell = w.amountColumns()
 	}
@@ -156,8 +156,8 @@ func (w writer) amountColumns() (unit string, spell func(region, level) string) 
 	return capitalised(unit), func(r region, l level) string {
 		amount, least := r.amounts.classed[l]/scale, math.Pow10(-decimals)
 		switch {
-		case r.Weight == "":
-			return language.Missing
+		case r.Weight == "": // its shares of the area are all that there is
+			return w.Percent(r.Shares[l])
 		case amount == 0:
 			return "0"
 		case amount < least/2:
@@ -214,7 +214,7 @@ func (w writer) addSeason(t *table) {
 		})
 	}
 	periods := []string{w.Say(etSpan, w.Span(w.seasonFirst, w.date))}
-	if w.rainLast != 0 {
+	if w.seasonHasRain() {
 		add(rainGroup, func(r region) course.Total { return r.rain })
 		periods = append(periods, w.Say(rainSpan, w.Span(w.seasonFirst, w.rainLast)))
 	}
@@ -227,6 +227,9 @@ func (w writer) addSeason(t *table) {
 		totals = w.Say(seasonNote, strings.Join(periods, w.Say(semicolon)))
 	}
 	t.Notes = append(t.Notes, totals)
+	if slices.ContainsFunc(w.regions, func(r region) bool { return r.rain.FilledDays+r.et.FilledDays > 0 }) {
+		t.Notes = append(t.Notes, w.Say(filledNote))
+	}
 	if w.baseline != nil {
 		t.Notes = append(t.Notes, w.Say(normalNote))
 	}

@@ -53,7 +53,7 @@ func (w writer) coverage() (sentences []string) {
 	}
 	if uncounted := w.where(func(r region) bool { return r.Weight == "" }); len(uncounted) > 0 {
 		sentences = append(sentences, w.Say(uncountedRegions, w.counted(), len(uncounted), w.names(uncounted)))
-	} else if w.chart.land.regionsOverlap() {
+	} else if w.amountsOverlap {
 		sentences = append(sentences, w.Say(overlappingRegions))
 	}
 	return sentences

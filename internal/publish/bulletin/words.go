@@ -23,8 +23,8 @@ var (
 	remarksTitle     = phrase{"Remarks from the centre", "Remarques du centre", "Observações do centro"}
 	madeOn           = phrase{
 		"Made by etd on {1}. Boundaries imply no position on any territory.",
-		"Produit par etd le {1}. Les limites n'impliquent aucune prise de position sur un territoire.",
-		"Produzido pelo etd em {1}. Os limites não implicam qualquer posição sobre um território."}
+		"Produit par etd le {1}. Les limites tracées n'impliquent aucune prise de position sur un territoire.",
+		"Produzido pelo etd em {1}. Os limites traçados não implicam qualquer posição sobre um território."}
 	translated = phrase{"", "Traduction automatique, non relue.", "Tradução automática, não revista."}
 	pageOf     = phrase{"Page {1} of {2}", "Page {1} sur {2}", "Página {1} de {2}"}
 	continued  = phrase{"{1} (continued)", "{1} (suite)", "{1} (continuação)"}
@@ -101,15 +101,15 @@ var (
 	demandMetWhole = phrase{
 		"In this period, evapotranspiration (ET) met {1} of the air's demand for water.",
 		"Sur cette période, l'évapotranspiration (ET) a couvert {1} de la demande en eau de l'air.",
-		"Neste período, a evapotranspiração (ET) satisfez {1} da procura de água do ar."}
+		"Neste período, a evapotranspiração (ET) satisfez {1} da procura evaporativa do ar."}
 	demandMetLeast = phrase{
 		"The region where evapotranspiration (ET) met least of the air's demand for water: {1}, with {2}.",
 		"Région où l'évapotranspiration (ET) a le moins couvert la demande en eau de l'air : {1}, avec {2}.",
-		"Região onde a evapotranspiração (ET) menos satisfez a procura de água do ar: {1}, com {2}."}
+		"Região onde a evapotranspiração (ET) menos satisfez a procura evaporativa do ar: {1}, com {2}."}
 	lowIsNotDrought = phrase{
-		"A low share means dry land, but not drought: it may be usual for the place and the season.",
-		"Une part faible indique un sol sec, mais pas une sécheresse : elle peut être habituelle pour le lieu et la saison.",
-		"Uma fração baixa indica solo seco, mas não uma seca: pode ser habitual para o local e a época."}
+		"A low share means dry land, but not always drought: it may be usual for the place and the season.",
+		"Une part faible indique un sol sec, mais pas forcément une sécheresse : elle peut être habituelle pour le lieu et la saison.",
+		"Uma fração baixa indica solo seco, mas não necessariamente uma seca: pode ser habitual para o local e a época."}
 	outOfSeasonMeans = phrase{
 		"These weeks are normally too dry or too cold for growth here, so no drought class is given. This does not mean that water is plentiful.",
 		"Ces semaines sont ici normalement trop sèches ou trop froides pour la végétation : aucune classe n'est donnée. Cela ne signifie pas que l'eau abonde.",
@@ -118,6 +118,10 @@ var (
 		"Less than half of what is in season was seen well enough to be given a class, so there is no figure for the whole.",
 		"Moins de la moitié de ce qui est en saison a été assez observé pour être classé : il n'y a pas de chiffre d'ensemble.",
 		"Menos de metade do que está em época foi observado o suficiente para ter classe, pelo que não há um valor global."}
+	muchOutOfSeason = phrase{
+		"Of the whole, {1} is out of season and was not assessed.",
+		"La part hors saison, non évaluée, est de {1} de l'ensemble.",
+		"A parte fora de época, não avaliada, é de {1} do conjunto."}
 	noDrought = phrase{
 		"Nothing that was assessed is in drought, and {1} is abnormally dry (D0).",
 		"Rien de ce qui a été évalué n'est en sécheresse ; la part anormalement sèche (D0) est de {1}.",
@@ -149,12 +153,14 @@ var (
 		"Its evapotranspiration (ET) over the last four weeks is {1}.",
 		"Son évapotranspiration (ET) des quatre dernières semaines est {1}.",
 		"A sua evapotranspiração (ET) das últimas quatro semanas é {1}."}
-	itsRain      = phrase{"Its rain {1} was {2} of normal.", "La pluie {1} y représente {2} de la normale.", "A chuva {1} foi {2} do normal."}
-	lowestOf     = phrase{"the lowest of {1} years", "la plus basse sur {1} ans", "o valor mais baixo em {1} anos"}
-	highestOf    = phrase{"the highest of {1} years", "la plus haute sur {1} ans", "o valor mais alto em {1} anos"}
-	nthLowestOf  = phrase{"the {1} lowest of {2} years", "la {1} plus basse sur {2} ans", "o {1} valor mais baixo em {2} anos"}
-	nthHighestOf = phrase{"the {1} highest of {2} years", "la {1} plus haute sur {2} ans", "o {1} valor mais alto em {2} anos"}
-	sameInAll    = phrase{"the same in all {1} years", "la même sur les {1} ans", "igual em todos os {1} anos"}
+	itsRain        = phrase{"Its rain {1} was {2} of normal.", "La pluie {1} y représente {2} de la normale.", "A chuva {1} foi {2} do normal."}
+	lowestOf       = phrase{"the lowest of {1} years", "la plus basse sur {1} ans", "o valor mais baixo em {1} anos"}
+	highestOf      = phrase{"the highest of {1} years", "la plus haute sur {1} ans", "o valor mais alto em {1} anos"}
+	nthLowestOf    = phrase{"the {1} lowest of {2} years", "la {1} plus basse sur {2} ans", "o {1} valor mais baixo em {2} anos"}
+	nthHighestOf   = phrase{"the {1} highest of {2} years", "la {1} plus haute sur {2} ans", "o {1} valor mais alto em {2} anos"}
+	jointLowestOf  = phrase{"the joint lowest of {1} years", "la plus basse sur {1} ans, ex æquo", "o valor mais baixo em {1} anos, com empate"}
+	jointHighestOf = phrase{"the joint highest of {1} years", "la plus haute sur {1} ans, ex æquo", "o valor mais alto em {1} anos, com empate"}
+	sameInAll      = phrase{"the same in all {1} years", "la même sur les {1} ans", "igual em todos os {1} anos"}
 
 	sinceDate     = phrase{"Since {1}", "Depuis le {1}", "Desde {1}"}
 	sinceBulletin = phrase{"Since the bulletin of {1}", "Depuis le bulletin du {1}", "Desde o boletim de {1}"}

@@ -5,7 +5,7 @@ var (
 	classMapTitle    = phrase{"Drought classes on {1}", "Classes de sécheresse au {1}", "Classes de seca em {1}"}
 	changeMapTitle   = phrase{"Change since {1}", "Évolution depuis le {1}", "Evolução desde {1}"}
 	noChangeMapTitle = phrase{"Change: nothing earlier to compare with", "Évolution : aucune date antérieure à comparer", "Evolução: sem data anterior para comparar"}
-	demandMapTitle   = phrase{"ET as a share of the air's demand", "ET en part de la demande de l'air", "ET em fração da procura do ar"}
+	demandMapTitle   = phrase{"ET as a share of the air's demand", "ET rapportée à la demande évaporative", "ET em fração da procura evaporativa"}
 	etMapTitle       = phrase{"Mean ET a day", "ET moyenne par jour", "ET média por dia"}
 	classNames       = [levels]phrase{
 		none: {"Not dry", "Non sec", "Não seco"},
@@ -16,11 +16,11 @@ var (
 		d4:   {"D4 Exceptional", "D4 Exceptionnelle", "D4 Excecional"},
 	}
 	changeNames = [...]phrase{
-		{"2+ classes worse", "Pire de 2 classes ou +", "2+ classes pior"},
-		{"1 class worse", "Pire d'une classe", "1 classe pior"},
+		{"2+ classes worse", "Pire de 2 classes ou +", "Pior em 2+ classes"},
+		{"1 class worse", "Pire d'une classe", "Pior em 1 classe"},
 		{"No change", "Sans changement", "Sem alteração"},
-		{"1 class better", "Mieux d'une classe", "1 classe melhor"},
-		{"2+ classes better", "Mieux de 2 classes ou +", "2+ classes melhor"},
+		{"1 class better", "Mieux d'une classe", "Melhor em 1 classe"},
+		{"2+ classes better", "Mieux de 2 classes ou +", "Melhor em 2+ classes"},
 	}
 	outOfSeasonLabel   = phrase{"Out of season", "Hors saison", "Fora de época"}
 	unknownLabel       = phrase{"Unknown", "Inconnu", "Desconhecido"}
@@ -49,7 +49,7 @@ var (
 	rankedByAmount = phrase{
 		"Ranked by {1} in drought, with worse classes counting more. Classes, rain and ET are weighted likewise, not by area.",
 		"Classées selon les {1} en sécheresse, les classes plus graves comptant davantage. Classes, pluie et ET sont pondérées de même, et non par la surface.",
-		"Ordenadas por {1} em seca, contando mais as classes mais graves. Classes, chuva e ET têm a mesma ponderação, e não a da área."}
+		"Ordenadas por {1} em seca, contando mais as classes mais graves. Classes, chuva e ET são ponderadas assim, e não pela área."}
 	rankedByDemand = phrase{
 		"Those whose ET met least of the demand in this period come first. This is not a ranking of drought.",
 		"Celles dont l'ET a le moins couvert la demande sur cette période viennent en premier. Ce n'est pas un classement de la sécheresse.",
@@ -87,6 +87,10 @@ var (
 	etSpan     = phrase{"ET {1}", "ET {1}", "ET {1}"}
 	rainSpan   = phrase{"rain {1}", "pluie {1}", "chuva {1}"}
 	bothSpan   = phrase{"rain and ET {1}", "pluie et ET {1}", "chuva e ET {1}"}
+	filledNote = phrase{
+		"Some totals lack up to one day in ten, which count as average days.",
+		"Il manque à certains cumuls jusqu'à un jour sur dix, compté comme un jour moyen.",
+		"A alguns totais falta até um dia em cada dez, contado como um dia médio."}
 	normalNote = phrase{
 		"Normal is the mean of the same days in earlier years. A dash stands where days or years are too few, or the normal is under 10 mm.",
 		"La normale est la moyenne des mêmes jours des années antérieures. Un tiret indique trop peu de jours ou d'années, ou une normale inférieure à 10 mm.",
@@ -95,7 +99,7 @@ var (
 		"For want of room, {1} of the {2} regions {1|is|are} left out here; the HTML edition lists all.",
 		"Faute de place, {1} des {2} régions ne {1|figure|figurent} pas ici ; l'édition HTML les donne toutes.",
 		"Por falta de espaço, {1} das {2} regiões não {1|consta|constam} aqui; a edição HTML inclui todas."}
-	leftOutKinds       = phrase{"Of those, {1}.", "Parmi elles, {1}.", "Entre elas, {1}."}
+	leftOutKinds       = phrase{"Of those left out, {1}.", "Parmi les régions omises, {1}.", "Entre as regiões omitidas, {1}."}
 	inDroughtKind      = phrase{"in drought", "en sécheresse", "em seca"}
 	notInDroughtKind   = phrase{"not in drought", "hors sécheresse", "sem seca"}
 	unknownKind        = phrase{"unknown", "état inconnu", "estado desconhecido"}

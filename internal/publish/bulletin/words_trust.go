@@ -134,9 +134,9 @@ var (
 	aboutET      = phrase{
 		"Evapotranspiration (ET) is the water that soil and plants give to the air. It is estimated from satellite images, and falls short of the air's demand as the land dries.",
 		"L'évapotranspiration (ET) est l'eau que le sol et les plantes cèdent à l'air. Estimée à partir d'images satellitaires, " +
-			"elle tombe sous la demande de l'air quand le sol s'assèche.",
+			"elle tombe sous la demande évaporative de l'air quand le sol s'assèche.",
 		"A evapotranspiração (ET) é a água que o solo e as plantas cedem ao ar. É estimada a partir de imagens de satélite, " +
-			"e fica aquém da procura do ar à medida que o solo seca."}
+			"e fica aquém da procura evaporativa do ar à medida que o solo seca."}
 	aboutClasses = phrase{
 		"The class says how unusual that shortfall has been over four weeks, for the place and the time of year (the Evaporative Stress Index). " +
 			"D0 or worse is expected in 3 years of 10, D1 in 1 of 5, D2 in 1 of 10, D3 in 1 of 20 and D4 in 1 of 50. Drought here means D1 or worse.",

@@ -139,19 +139,29 @@ func (s Series) mean(first, last calendar.Date, minShare float64) float64 {
 	return sum / known
 }
 
-// TrailingMean smooths a noisy variable, such as ET or rain. Each date of the series gets the mean of so
-// many days up to it, if half of them have a value.
+// TrailingMean smooths a noisy variable, such as ET or rain. A date gets the mean of so many days up to it, if
+// half of them have a value. It must have one itself: an input may come late, and an older period is not to be
+// ranked against this one.
 func (s Series) TrailingMean(days int) Series {
 	means := make(Series, len(s))
-	for date := range s {
-		means[date] = s.mean(date-calendar.Date(days)+1, date, 0.5)
+	for date, v := range s {
+		if !math.IsNaN(v) {
+			means[date] = s.mean(date-calendar.Date(days)+1, date, 0.5)
+		}
 	}
 	return means
+}
+
+// DatesOfMeans is Dates for a series that is to be smoothed over so many days.
+func DatesOfMeans(first, last calendar.Date, days int) []calendar.Date {
+	return Dates(first-calendar.Date(days), last) // one to spare, which may be a 29 February that earlier years lack
 }
 
 // Total is a period's sum beside that of the same period in earlier years.
 type Total struct {
 	Amount float64
+	// FilledDays counts the days of Amount that had no value, and were given the mean of the others.
+	FilledDays int
 	// Normal is the mean of the earlier years, and NaN with fewer than MinYears.
 	Normal float64
 	// Years counts the earlier years that have a total.
@@ -166,6 +176,9 @@ func (s Series) Total(first, last calendar.Date) Total {
 	}
 	past := earlier(amount)
 	total := Total{Amount: amount(0), Normal: math.NaN(), Years: len(past)}
+	if !math.IsNaN(total.Amount) {
+		total.FilledDays = int(last-first+1) - s.DaysKnown(first, last)
+	}
 	total.Rank = rankAmong(total.Amount, past)
 	if len(past) >= MinYears {
 		var sum float64
@@ -186,6 +199,16 @@ func (t Total) PercentOfNormal() float64 {
 		return math.NaN()
 	}
 	return 100 * t.Amount / t.Normal
+}
+
+// DaysKnown counts those from first to last that have a value.
+func (s Series) DaysKnown(first, last calendar.Date) (days int) {
+	for date := first; date <= last; date++ {
+		if !math.IsNaN(s.At(date)) {
+			days++
+		}
+	}
+	return days
 }
 
 // LastKnown is the latest date from first to last that has a value. Rain comes days late, so its total

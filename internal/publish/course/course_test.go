@@ -48,6 +48,8 @@ func TestLeapDayMeetsThe28th(t *testing.T) {
 	dates := Dates(leap, leap+1)
 	same(t, "dates", len(dates), 62)
 	same(t, "order", slices.IsSorted(dates), true)
+	march := calendar.New(2020, 3, 10)
+	same(t, "the first of 28 days in a common year", slices.Contains(DatesOfMeans(march, march, 28), calendar.New(2019, 2, 11)), true)
 }
 
 func TestTotalsRunAcrossNewYearAndNeedNineDaysInTen(t *testing.T) {
@@ -62,15 +64,15 @@ func TestTotalsRunAcrossNewYearAndNeedNineDaysInTen(t *testing.T) {
 	delete(s, calendar.New(2020, 1, 5))
 	first, last := calendar.New(2019, 12, 27), calendar.New(2020, 1, 5)
 	total := s.Total(first, last)
-	same(t, "total", total, Total{10, 40, 3, Rank{1, 4, 4}})
+	same(t, "total", total, Total{10, 1, 40, 3, Rank{1, 4, 4}})
 	same(t, "percent", total.PercentOfNormal(), 25)
 	same(t, "percent in a dry season", Total{Amount: 3, Normal: 1}.PercentOfNormal(), nan)
 	known, _ := s.LastKnown(first, last)
 	same(t, "last known", known, last-1)
 }
 
-func TestTrailingMeanNeedsHalfItsDays(t *testing.T) {
-	same(t, "means", Series{1: 2, 2: 4, 3: nan, 5: 9}.TrailingMean(4), Series{1: nan, 2: 3, 3: 3, 5: 6.5})
+func TestTrailingMeanNeedsHalfItsDaysAndItsOwn(t *testing.T) {
+	same(t, "means", Series{1: 2, 2: 4, 3: nan, 5: 9}.TrailingMean(4), Series{1: nan, 2: 3, 5: 6.5})
 }
 
 func TestTheSeasonBeginsAtTheLatestStart(t *testing.T) {

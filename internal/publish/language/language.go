@@ -105,7 +105,7 @@ func (l Language) Number(v float64, decimals int) string {
 
 // Points is a share of 0 to 1 in whole percent, without the sign. Only nothing is 0, and only everything 100.
 func (l Language) Points(share float64) string {
-	const slack = 1e-3 // of shares that were rounded before they were added
+	const slack = 1e-9 // of floating point
 	switch {
 	case share > 0 && share < 0.005:
 		return "<1"

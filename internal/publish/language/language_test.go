@@ -22,7 +22,7 @@ func TestEachLanguageHasItsOwnSpelling(t *testing.T) {
 	check(Phrase{"−1,234,567.9", "−1_234_567,9", "−1_234_567,9"}, func(l Language) string { return l.Number(-1234567.89, 1) })
 	check(Phrase{"0.0 –", "0,0 –", "0,0 –"}, func(l Language) string { return l.Number(-0.01, 1) + " " + l.Percent(math.NaN()) })
 	check(Phrase{"0% <1% >99% 100%", "0_% <1_% >99_% 100_%", "0% <1% >99% 100%"}, func(l Language) string {
-		return l.Percent(0) + " " + l.Percent(0.004) + " " + l.Percent(0.996) + " " + l.Percent(1)
+		return l.Percent(0) + " " + l.Percent(0.004) + " " + l.Percent(0.9999) + " " + l.Percent(1)
 	})
 	check(Phrase{"0 days: {1} : l'a", "0 jour d’eau_: {1} : l'a", "0 dias: {1} : l'a"}, func(l Language) string { return l.Say(days, 0, "{1} : l'a") })
 	check(Phrase{"1 day: 1_August 2025", "1 jour d’eau_: 1er_août 2025", "1 dia: 1_de agosto de 2025"}, func(l Language) string { return l.Say(days, 1, august(1)) })

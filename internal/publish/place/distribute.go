@@ -144,7 +144,7 @@ func (s *Set) With(weight Weight, amounts []RegionAmounts) (set *Set, warnings [
 	if len(empty) > 0 {
 		warnings = append(warnings, fmt.Sprintf("weight %q: these regions have none, and so get no alerts by it: %s", weight.Name, some(empty)))
 	}
-	set.fingerprint = set.hash()
+	set.amountsOverlap, set.fingerprint = set.regionsOverlap(), set.hash()
 	return set, warnings
 }
 

@@ -54,6 +54,7 @@ type Set struct {
 	sites          []siteCell
 	areas          []area // of places[len(sites):]
 	weights        []Weight
+	amountsOverlap bool
 	regionSettings RegionSettings
 	fingerprint    string
 	noRegions      error

@@ -94,8 +94,10 @@ func (s *server) summaries(w http.ResponseWriter, r *http.Request) error {
 		return err
 	}
 	all = slices.DeleteFunc(all, func(p place.Summary) bool { return p.Kind == place.KindCell })
+	places := s.backend.Book().Places
 	return sendJSON(w, r, map[string]any{
-		"date": date, "places": append([]place.Summary{}, all...), "weights": append([]place.Weight{}, s.backend.Book().Places.Weights()...),
+		"date": date, "places": append([]place.Summary{}, all...),
+		"weights": append([]place.Weight{}, places.Weights()...), "amounts_overlap": places.AmountsOverlap(),
 	})
 }
 

@@ -2,7 +2,6 @@ package web
 
 import (
 	"context"
-	"math"
 	"net/http"
 	"net/url"
 	"slices"
@@ -63,7 +62,7 @@ func (s *server) course(w http.ResponseWriter, r *http.Request) error {
 		return err
 	}
 	all := book.Archive.Dates()
-	dates := slices.DeleteFunc(course.Dates(first-meanDays+1, last), func(date calendar.Date) bool {
+	dates := slices.DeleteFunc(course.DatesOfMeans(first, last, meanDays), func(date calendar.Date) bool {
 		_, found := slices.BinarySearch(all, date)
 		return !found
 	})
@@ -141,16 +140,6 @@ func (s *server) readYears(ctx context.Context, of subject, dates []calendar.Dat
 	return series, resting, nil
 }
 
-// daysKnown counts those with a value among the meanDays up to a date.
-func daysKnown(daily course.Series, last calendar.Date) (days int) {
-	for date := last - meanDays + 1; date <= last; date++ {
-		if !math.IsNaN(daily.At(date)) {
-			days++
-		}
-	}
-	return days
-}
-
 func courseOf(info variable.Info, daily course.Series, resting map[calendar.Date]bool, first, last calendar.Date) courseJSON {
 	answer, compared := courseJSON{MeanDays: 1}, daily
 	if !slices.ContainsFunc(drought.Variables(), func(v variable.Info) bool { return v.Name == info.Name }) {
@@ -159,12 +148,11 @@ func courseOf(info variable.Info, daily course.Series, resting map[calendar.Date
 	}
 	answer.Variable = describe(info)
 	isNoise := func(date calendar.Date) bool { return drought.IsIndex(info.Name) && resting[date] }
-	// A mean must reach its own day: an input may come late, and an older period is not to be ranked against this one.
 	// Rounding comes before ranking, so that years which read the same are tied.
 	for date, v := range compared {
 		compared[date] = info.Round(v)
-		lacksRain := info.Name == "rain" && daysKnown(daily, date) < leastRainDays
-		if math.IsNaN(daily.At(date)) || lacksRain || isNoise(date) {
+		lacksRain := info.Name == "rain" && daily.DaysKnown(date-meanDays+1, date) < leastRainDays
+		if lacksRain || isNoise(date) {
 			delete(compared, date)
 		}
 	}

@@ -59,6 +59,7 @@ func yearsDaemon(t testing.TB) *standIn {
 			})
 		}
 	}
+	d.book.Keep = true // as the daemon does, or each request would summarise every day again
 	d.status.Updated = (june30 + 1).Time()
 	d.status.ReadArchive(d.folder.Archive)
 	return d

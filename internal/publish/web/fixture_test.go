@@ -139,11 +139,12 @@ func emptyDaemon(t testing.TB, west, south, east, north float64) *standIn {
 // sea, a cell without input, one under cloud, a wet one, and the site, which is dry.
 func filledDaemon(t testing.TB) *standIn {
 	d := emptyDaemon(t, -9, 36, -2, 43)
+	along40N := map[float64]cellValues{
+		-5.2: sea, -5.15: {nan, nan, nan, 1}, -5.1: {4, nan, nan, hidden}, -5.05: {8, 1, -0.83, 0}, -5: {0, 0, -0.84, 1<<28 | 1},
+	}
 	for date, notes := range map[calendar.Date][][2]string{june1: {{datadir.NoteESIMissing, "too few years"}}, june1 + 2: {{datadir.NoteBaselineYears, "2021 2022 2023"}}} {
 		writeDay(t, d.folder, date, notes, func(lat, lon float64) cellValues {
-			v, special := map[float64]cellValues{
-				-5.2: sea, -5.15: {nan, nan, nan, 1}, -5.1: {4, nan, nan, hidden}, -5.05: {8, 1, -0.83, 0}, -5: {0, 0, -0.84, 1<<28 | 1},
-			}[lon]
+			v, special := along40N[lon]
 			if !special || lat != 40 {
 				v = cellValues{4, 0.5, 0, 0}
 			}

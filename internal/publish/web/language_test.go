@@ -115,14 +115,14 @@ func namesOfVariables(t *testing.T) (texts []string) {
 
 func TestEveryVariableFlagAndLegendIsTranslated(t *testing.T) {
 	hasWords := regexp.MustCompile(`[a-z]{2}`) // unlike D0, W/m² and 3-4
+	isModel := regexp.MustCompile(`^[A-Z][\w-]*[A-Z-][\w-]*$`).MatchString
 	var patterns []*regexp.Regexp
 	for english := range catalogues(t)["fr"].Server {
 		patterns = append(patterns, regexp.MustCompile("^"+regexp.MustCompile(`\\\{\w+\\\}`).ReplaceAllString(regexp.QuoteMeta(english), "(.+)")+"$"))
 	}
 	var translated func(text string) bool
 	translated = func(text string) bool {
-		isModel := regexp.MustCompile(`^[A-Z][\w-]*[A-Z-][\w-]*$`).MatchString(text)
-		return isModel || !hasWords.MatchString(text) || slices.ContainsFunc(patterns, func(p *regexp.Regexp) bool {
+		return isModel(text) || !hasWords.MatchString(text) || slices.ContainsFunc(patterns, func(p *regexp.Regexp) bool {
 			found := p.FindStringSubmatch(text)
 			return found != nil && !slices.ContainsFunc(found[1:], func(part string) bool { return !translated(part) })
 		})

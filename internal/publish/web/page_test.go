@@ -5,6 +5,8 @@ import (
 	"maps"
 	"net/http/httptest"
 	"net/url"
+	"os"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -13,9 +15,11 @@ import (
 
 	"github.com/chromedp/chromedp"
 
+	"etd/config"
 	"etd/internal/input/fetch/supply"
 	"etd/internal/publish/alert"
 	"etd/internal/publish/place"
+	"etd/internal/publish/summary"
 	"etd/internal/testenv/browser"
 )
 
@@ -35,6 +39,20 @@ func weigh(d *standIn) {
 	}
 	add(place.Weight{Name: place.Cropland, Unit: place.Hectares}, 1000, 3000, 234, 766)
 	add(place.Weight{Name: "people", Unit: place.People}, 120000, 400, 0, 0)
+}
+
+// withTown is the same daemon with a second region inside the first.
+func withTown(t *testing.T, d standIn) *standIn {
+	const region = `{"type": "Feature", "properties": {"name": %q}, "geometry": {"type": "Polygon", "coordinates":
+		[[[-6.025, 40.975], [%[2]f, 40.975], [%[2]f, 41.075], [-6.025, 41.075], [-6.025, 40.975]]]}}`
+	path := filepath.Join(t.TempDir(), "regions.geojson")
+	features := fmt.Sprintf(region, "Province", -5.925) + "," + fmt.Sprintf(region, "Town", -6.02)
+	must(t, os.WriteFile(path, []byte(`{"type": "FeatureCollection", "features": [`+features+"]}"), 0o644))
+	var err error
+	d.book, _, err = summary.Open(d.folder.Archive, &config.Config{Regions: place.RegionSettings{File: path, NameProperty: "name"}})
+	must(t, err)
+	weigh(&d)
+	return &d
 }
 
 // troubled is the same daemon while it fetches, with alerts firing and an input that has stopped.
@@ -72,7 +90,9 @@ func TestPageInChromium(t *testing.T) {
 	tab := browser.New(t, "sw,pt-MZ,en")
 	d := yearsDaemon(t)
 	weigh(d)
-	calm, busy := serve(t, d), serve(t, troubled(*d))
+	// The servers outlast the subtests, since a page goes on loading until the next one replaces it.
+	calm, busy, overlapping := serve(t, d), serve(t, troubled(*d)), serve(t, withTown(t, *d))
+	empty := serve(t, troubled(*emptyDaemon(t, -6.1, 39.95, -4.95, 41.1)))
 	run := func(name string, width int64, test func(v browser.Tab)) {
 		t.Run(name, func(t *testing.T) {
 			v := browser.Tab{T: t, Ctx: tab.Ctx}
@@ -104,6 +124,9 @@ func TestPageInChromium(t *testing.T) {
 		says(v, ".charts", "2023 4.00 Median 3.00", "The same in all 4 years", "Only 2 earlier years; a rank needs 3")
 		v.Do(chromedp.Click("#latest"))
 		says(v, ".charts", "The lowest of 5 years 2024 1.50 Median 3.50", "No value this day", "The lowest of 4 years 2024 −1.50 Median +0.50")
+		v.Text(`import(new URL("years.js", $("script[type=module]").src)).then(({ rankLine }) => window.tie =
+			rankLine({ courses: [{ mean_days: 28, days: [{ value: 0, rank: { from_lowest: 4, from_highest: 5, years: 5 } }] }] }))`)
+		v.Await(`window.tie == "ET over 28 days: the joint lowest of 5 years"`)
 	})
 
 	run("regions are counted by a weight, with the amount in each class", 375, func(v browser.Tab) {
@@ -123,15 +146,17 @@ func TestPageInChromium(t *testing.T) {
 		v.Await(`!$("#amounts table") && $("h1").innerText.startsWith("Severe drought")`)
 	})
 
-	run("the data is credited", 1440, func(v browser.Tab) {
-		v.Do(chromedp.Navigate(calm + "?lang=en"))
+	run("overlapping regions are not added up, and the data is credited", 1440, func(v browser.Tab) {
+		v.Do(chromedp.Navigate(overlapping + "?lang=en"))
+		says(v, "#amounts", "Regions overlap, so their amounts cannot be added")
+		v.Await(`!$("#amounts table")`)
 		says(v, "#credit", "Contains modified LSA SAF products, copyright 2024 EUMETSAT", "Natural Earth")
 		says(v, "#credits", "Copernicus Climate Change Service", "Climate Hazards Center")
 		v.Await(`!/ECMWF|WorldCover/.test($("#credits").innerText)`)
 	})
 
 	run("a daemon that is fetching its first day says so, and asks for no files", 375, func(v browser.Tab) {
-		v.Do(chromedp.Navigate(serve(v.T, troubled(*emptyDaemon(v, -6.1, 39.95, -4.95, 41.1))) + "?lang=fr"))
+		v.Do(chromedp.Navigate(empty + "?lang=fr"))
 		says(v, "#notices", "Jours déjà reçus : 40 sur 1 900. L’ESI est attendu vers 14:05 UTC le 1er juil. 2024.")
 		v.Await(`$("#welcome").innerText.includes("télécharge les fichiers") && !$("#welcome").innerText.includes("[fetch]")`)
 	})

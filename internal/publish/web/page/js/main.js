@@ -26,6 +26,7 @@ const view = readView();
 let map, status, archive, day, summaries, outlines;
 let places = [];
 let weights = [];
+let amountsOverlap;
 let edition; // changes when any daily file may have
 
 const wantedDate = () => (view.date ? nearestDate(archive.dates, view.date) : archive.dates.at(-1));
@@ -69,7 +70,7 @@ function render() {
   showProvenance(day, status);
   showCredits(day);
   showWeights(weights, weight, (name) => change({ weight: name }));
-  showSituation({ day, places, summaries, weight }, view.place, choose);
+  showSituation({ day, places, summaries, weight, amountsOverlap }, view.place, choose);
   showDetail({ view: { ...view }, day, variable, weight, places, dates: archive.dates, edition }, { change, choose });
 }
 
@@ -85,7 +86,7 @@ function loadDay() {
   showTimeline(archive.dates, date, (chosen) => change({ date: chosen }));
   return newestDay(async (signal) => {
     const answers = date ? await Promise.all([get(`days/${date}`, {}, signal), get(`days/${date}/places`, {}, signal)]) : [];
-    [day, summaries, weights] = [answers[0], answers[1]?.places, answers[1]?.weights ?? []];
+    [day, summaries, weights, amountsOverlap] = [answers[0], answers[1]?.places, answers[1]?.weights ?? [], answers[1]?.amounts_overlap];
     notify("day", date && view.date && date !== view.date && t("The archive has no {date}; this is the nearest day.", { date: shortDate(view.date) }));
     render();
   });

@@ -146,10 +146,10 @@ function showRanking(day, ranking, chosen, choose) {
     rows.length > LISTED && html("button", { class: "link", "data-key": "all", onclick: toggle }, expanded ? t("Show fewer") : t("Show all {n}", { n: rows.length })));
 }
 
-export function showSituation({ day, places, summaries, weight }, chosen, choose) {
+export function showSituation({ day, places, summaries, weight, amountsOverlap }, chosen, choose) {
   if (!day || !summaries) return ["headline", "ranking", "amounts"].forEach((id) => show(byId(id)));
   const ranking = rank(places, summaries, weight);
   showHeadline(day, ranking);
   showRanking(day, ranking, chosen, choose);
-  showAmounts(weight, ranking.rows, ranking.rows.find((row) => samePlace(row, chosen)), classColours(day));
+  showAmounts(weight, ranking.rows, ranking.rows.find((row) => samePlace(row, chosen)), classColours(day), amountsOverlap);
 }

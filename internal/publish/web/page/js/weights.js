@@ -36,8 +36,9 @@ export function showWeights(weights, weight, choose) {
 }
 
 // regions have values by the weight. The table is of the chosen one, or else of them all.
-export function showAmounts(weight, regions, chosen, colours) {
+export function showAmounts(weight, regions, chosen, colours, overlap) {
   if (!weight) return show(byId("amounts"));
+  if (overlap && !chosen) return show(byId("amounts"), html("p", { class: "quiet" }, t("Regions overlap, so their amounts cannot be added. Choose one to see its own.")));
   const wanted = chosen ? [chosen] : regions;
   const counted = wanted.filter(({ values }) => known(values.amount_total));
   const sum = (amountOf) => counted.reduce((total, { values }) => total + (amountOf(values) ?? 0), 0);

@@ -28,6 +28,8 @@ function rankInWords({ from_lowest: low, from_highest: high, years }) {
   const place = Math.min(low, high);
   const values = { years, place: language === "en" ? place + ENGLISH_ENDINGS[englishOrdinals.select(place)] : place };
   if (place === years) return t("the same in all {years} years", values);
+  if (high === years && low > 1) return t("the joint lowest of {years} years", values);
+  if (low === years && high > 1) return t("the joint highest of {years} years", values);
   if (low <= high) return place === 1 ? t("the lowest of {years} years", values) : t("the {place} lowest of {years} years", values);
   return place === 1 ? t("the highest of {years} years", values) : t("the {place} highest of {years} years", values);
 }
