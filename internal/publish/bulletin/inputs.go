@@ -9,6 +9,7 @@ import (
 	"etd/internal/input/product"
 	"etd/internal/publish/alert"
 	"etd/internal/publish/course"
+	"etd/internal/publish/credit"
 	"etd/store"
 )
 
@@ -89,22 +90,18 @@ func staleInputs(archive *store.Archive, date calendar.Date) (stale []staleInput
 
 // credits are the lines that the sources' licences ask for, and so are not translated.
 func (d *Desk) credits(f *facts) (lines []string) {
-	add := func(used bool, line string) {
-		if used {
-			lines = append(lines, line+".")
-		}
-	}
 	if !f.simulated {
-		from := func(origin string) bool { return strings.Contains(f.inputs.origins, origin) }
-		add(true, store.Copyright(f.date))
-		add(from(product.ERA5), "ERA5: contains modified Copernicus Climate Change Service information")
-		add(from(product.ECMWFForecast), "ECMWF open data, CC BY 4.0")
-		add(from(product.CHIRPS), "CHIRPS version 3, Climate Hazards Center, UC Santa Barbara, CC BY 4.0")
-		add(d.cfg.FetchesSurface() && !d.cfg.Surface.LandCover.IsSet(),
-			"© ESA WorldCover project 2021 / Contains modified Copernicus Sentinel data (2021) processed by ESA WorldCover consortium")
-		add(d.cfg.FetchesSurface() && !d.cfg.Surface.Elevation.IsSet(), "Produced using Copernicus WorldDEM-90 © DLR e.V. 2010-2014 and "+
-			"© Airbus Defence and Space GmbH 2014-2018 provided under COPERNICUS by the European Union and ESA; all rights reserved")
+		lines = credit.Lines(f.date, credit.Sources{
+			Origins:       f.inputs.origins,
+			WorldCover:    d.cfg.FetchesSurface() && !d.cfg.Surface.LandCover.IsSet(),
+			CopernicusDEM: d.cfg.FetchesSurface() && !d.cfg.Surface.Elevation.IsSet(),
+		})
 	}
-	add(!f.hasRegions || d.cfg.Regions.Country != "", "Made with Natural Earth")
+	if !f.hasRegions || d.cfg.Regions.Country != "" {
+		lines = append(lines, "Made with Natural Earth")
+	}
+	for i := range lines {
+		lines[i] += "."
+	}
 	return lines
 }
