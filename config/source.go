@@ -2,11 +2,13 @@ package config
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"reflect"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/pelletier/go-toml/v2"
@@ -132,9 +134,13 @@ func (s *source) unknownKey(key string, line int, siblings []string) error {
 }
 
 // line finds a dotted key or table. It is 0 if the file does not have it.
-func (s *source) line(key string) int {
+func (s *source) line(key string) int { return s.lineAbout(key, "") }
+
+// lineAbout is line for a key that may be in several [[tables]]. It prefers the table whose name the message quotes.
+func (s *source) lineAbout(key, message string) (first int) {
 	var parser unstable.Parser
 	var table []string
+	inTable, isQuoted := 0, false
 	for parser.Reset(s.text); parser.NextExpression(); {
 		node := parser.Expression()
 		path := slices.Clone(table)
@@ -146,13 +152,18 @@ func (s *source) line(key string) int {
 			path, line = append(path, string(parts.Node().Data)), parser.Shape(parts.Node().Raw).Start.Line
 		}
 		if node.Kind != unstable.KeyValue {
-			table = path
+			table, inTable, isQuoted = path, 0, false
+		} else if strings.EqualFold(path[len(path)-1], "name") {
+			isQuoted = strings.Contains(word(message), strconv.Quote(word(string(node.Value().Data))))
 		}
 		if strings.EqualFold(strings.Join(path, "."), key) {
-			return line
+			first, inTable = cmp.Or(first, line), line
+		}
+		if inTable > 0 && isQuoted {
+			return inTable
 		}
 	}
-	return 0
+	return first
 }
 
 func (s *source) atLine(line int, cause error) error {
@@ -169,9 +180,9 @@ func (s *source) errorAt(key string, cause error) error {
 	if cause == nil {
 		return nil
 	}
-	line := s.line(leadingKey.FindString(cause.Error()))
+	line := s.lineAbout(leadingKey.FindString(cause.Error()), cause.Error())
 	if line == 0 {
-		line = s.line(key)
+		line = s.lineAbout(key, cause.Error())
 	}
 	return s.atLine(line, cause)
 }
