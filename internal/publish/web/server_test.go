@@ -146,7 +146,7 @@ func TestMetricsFollowTheStatusAndAreInTheManual(t *testing.T) {
 			t.Errorf("no line %s", line)
 		}
 	}
-	manual, err := os.ReadFile("../../../docs/using/map.md")
+	manual, err := os.ReadFile("../../../docs/operating/web.md")
 	must(t, err)
 	for _, name := range regexp.MustCompile(`# TYPE (etd_\w+)`).FindAllStringSubmatch(got, -1) {
 		if !bytes.Contains(manual, []byte("`"+name[1])) {
