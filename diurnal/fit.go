@@ -157,10 +157,11 @@ func (f *Fitter) solve() vector.Plane {
 	const passes, halfWeightK = 3, 2.0
 	s, fit, perK := &f.sums, &f.plane, 0.0
 	*fit = vector.Plane{}
-	f.points = vector.Padded(f.points, len(f.points)) // with points of no weight
+	padded := vector.Padded(f.points, len(f.points)) // with points of no weight
+	f.points = padded[:len(f.points)]
 	for range passes {
 		*s = vector.Sums{}
-		s.Add(f.points, fit, perK)
+		s.Add(padded, fit, perK)
 		const unusedTerm = 1e-12 // lets a line or a mean, whose y or x is zero, go through the same equations
 		xx, xy, yy := s.XX-s.X*s.X/s.N+unusedTerm, s.XY-s.X*s.Y/s.N, s.YY-s.Y*s.Y/s.N+unusedTerm
 		xv, yv := s.XV-s.X*s.V/s.N, s.YV-s.Y*s.V/s.N

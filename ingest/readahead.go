@@ -20,13 +20,14 @@ type readAhead struct {
 // read is cube.read for one of a run of sheets that ends with last.
 func (a *readAhead) read(c *cube, s, last sheet) *sheetReader {
 	r := c.read(s)
-	if c.rowDim == 0 || c.colDim == 0 || slices.Contains(c.dims, "expver") {
+	together := c.variable.ChunkLength(0)
+	if together == 1 || c.rowDim == 0 || c.colDim == 0 || slices.Contains(c.dims, "expver") {
 		return r
 	}
 	r.slab = func(start, count []int, dst []float32) (uniform bool, err error) {
 		if !a.holds(c, start, count) {
 			a.cube, a.start, a.count = nil, slices.Clone(start), slices.Clone(count)
-			a.count[0] = max(1, min(last.start[0]-start[0]+1, maxAheadValues/len(dst)))
+			a.count[0] = max(1, min(last.start[0]-start[0]+1, together-start[0]%together, maxAheadValues/len(dst)))
 			a.values = buffer.Sized(a.values, a.count[0]*len(dst))
 			uniform, err = r.reader.Read(a.start, a.count, a.values)
 			if err != nil {

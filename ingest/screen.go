@@ -141,9 +141,12 @@ func (r *productReader) judge(stored float32) product.Verdict {
 }
 
 func (r *productReader) toCelsius(values []float32) {
-	for i := 0; r.maybeKelvin && i < len(values); i++ {
-		if values[i] > 150 { // no land is that hot in Celsius or that cold in kelvin
-			values[i] -= physics.ZeroCelsiusK
+	if !r.maybeKelvin {
+		return
+	}
+	for i, v := range values {
+		if v > 150 { // no land is that hot in Celsius or that cold in kelvin
+			values[i] = v - physics.ZeroCelsiusK
 		}
 	}
 }

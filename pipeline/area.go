@@ -11,6 +11,14 @@ import (
 
 // settleArea is the whole work of a backfill that has one area.
 func (b *backfill) settleArea(ctx context.Context) error {
+	for {
+		if err := b.tryArea(ctx); !b.discardDamaged(err) {
+			return err
+		}
+	}
+}
+
+func (b *backfill) tryArea(ctx context.Context) error {
 	history := b.daily.History()
 	// Decoding may reject a file, and what the days are made from must be known before the first is begun.
 	for done, date := range history.Observed {

@@ -5,19 +5,24 @@ import (
 	"errors"
 	"math"
 	"os"
+	"path/filepath"
 	"testing"
 	"time"
 
 	"etd/internal/base/calendar"
 	"etd/internal/datadir"
 	"etd/internal/geo/grid"
+	"etd/internal/science/drought"
 	"etd/store"
 )
 
 // twoTiles is a row across the island, with land in both.
 var twoTiles = grid.Domain{NorthCell: 743, WestCell: 191, Rows: 1, Cols: 103}
 
-const summerDays = 16
+const (
+	summerDays    = 16
+	fixedBaseline = "[esi]\nbaseline = \"2021-2023\"\n"
+)
 
 // summers has a few weeks of four years observed, the last with rain.
 func summers(t *testing.T, settings string) *centre {
@@ -37,6 +42,20 @@ func (c *centre) settleArea(number, count int) (days int) {
 	return result.AreaDays
 }
 
+func (c *centre) stopArea(number, count, afterDays int) {
+	c.t.Helper()
+	ctx, stop := context.WithCancel(c.t.Context())
+	defer stop()
+	_, err := Backfill(ctx, c.cfg, quiet, BackfillOptions{Area: number, Areas: count, Progress: func(step string, done, _ int) {
+		if step == "settling days" && done == afterDays {
+			stop()
+		}
+	}})
+	if !errors.Is(err, context.Canceled) {
+		c.t.Fatalf("the area went on: %v", err)
+	}
+}
+
 func (c *centre) mustJoin(days int, want archive) {
 	c.t.Helper()
 	if joined := c.backfill().AreaDays; joined != days {
@@ -50,7 +69,7 @@ func (c *centre) mustJoin(days int, want archive) {
 
 func TestAreasGiveTheFilesOfOneBackfillThoughOneIsStopped(t *testing.T) {
 	t.Parallel()
-	for _, settings := range []string{"", "[esi]\nbaseline = \"2021-2023\"\n"} {
+	for _, settings := range []string{"", fixedBaseline} {
 		whole, parted := summers(t, settings), summers(t, settings)
 		whole.backfill()
 		archive, err := store.OpenArchive(whole.data)
@@ -60,16 +79,7 @@ func TestAreasGiveTheFilesOfOneBackfillThoughOneIsStopped(t *testing.T) {
 				t.Fatalf("column %d has no ESI or no rain to compare: %v, %v", col, values, err)
 			}
 		}
-		ctx, stop := context.WithCancel(t.Context())
-		_, err = Backfill(ctx, parted.cfg, quiet, BackfillOptions{Area: 1, Areas: 3, Progress: func(step string, done, _ int) {
-			if step == "settling days" && done == 40 {
-				stop()
-			}
-		}})
-		stop()
-		if !errors.Is(err, context.Canceled) {
-			t.Fatalf("the area went on: %v", err)
-		}
+		parted.stopArea(1, 3, 40)
 		// There are only two tiles, so the third area has nothing to do.
 		if first, second, third := parted.settleArea(0, 3), parted.settleArea(1, 3), parted.settleArea(2, 3); first != 64 || second != 24 || third != 0 {
 			t.Errorf("the areas settled %d, %d and %d days", first, second, third)
@@ -100,12 +110,33 @@ func TestAreasAreNotUsedWhereTheyAreStaleOrDamaged(t *testing.T) {
 
 	damaged := summers(t, "")
 	storm(damaged)
-	damaged.settleArea(0, 2)
+	damaged.stopArea(0, 2, 1)
+	rain, _ := filepath.Glob(filepath.Join(damaged.data, "slots", "*.rain", "*.slot"))
+	for _, path := range rain {
+		damage(t, path)
+	}
 	damaged.settleArea(1, 2)
+	damaged.settleArea(0, 2)
 	path := datadir.Dir(damaged.data).Area(1, 2).Tallies().Path(calendar.New(2022, time.July, 9))
+	damage(t, path)
+	damaged.mustJoin(summerDays+8, whole.dailyFiles())
+}
+
+func damage(t *testing.T, path string) {
 	content, err := os.ReadFile(path)
 	must(t, err)
 	content[9] ^= 1
 	must(t, os.WriteFile(path, content, 0o644))
-	damaged.mustJoin(summerDays+8, whole.dailyFiles())
+}
+
+func TestAnAreaBegunWithOtherSettingsIsNotJoined(t *testing.T) {
+	t.Parallel()
+	whole, parted := summers(t, fixedBaseline), summers(t, fixedBaseline)
+	whole.backfill()
+	parted.settleArea(0, 2)
+	parted.settleArea(1, 2)
+	parted.cfg.ESISource = drought.FromALEXI
+	parted.stopArea(1, 2, 1)
+	parted.cfg.ESISource = drought.FromET
+	parted.mustJoin(0, whole.dailyFiles())
 }

@@ -18,7 +18,7 @@ import (
 
 // formatVersion covers everything in the folder. A release that changes any stored form raises it,
 // and migrates older folders in Open.
-const formatVersion = 2
+const formatVersion = 3
 
 // notEmpty fills the files that only need to exist, since tools that tidy up remove empty ones.
 const notEmpty = "etd needs this file.\n"
@@ -78,7 +78,8 @@ func Open(dir string, domain grid.Domain, shard bool) (f *Folder, err error) {
 // adopt checks the folder against the domain, and brings it to today's format.
 //
 // Format 2 has more in its headers than format 1, whose files it reads as they are. Tallies and states name
-// their method, so the old ones are made again from the observations.
+// their method, so the old ones are made again from the observations. Format 3 adds packed arrays to the working
+// files and a shortcut to the daily ones, and reads those of format 2 as they are.
 func adopt(dir string, domain grid.Domain) (*Archive, error) {
 	archive, err := OpenArchive(dir)
 	if errors.Is(err, fs.ErrNotExist) {

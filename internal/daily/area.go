@@ -91,13 +91,9 @@ func (r *Runner) resumeArea(ctx context.Context, pass Pass) error {
 	if done < 0 {
 		return nil
 	}
-	for _, date := range r.work.States().Dates() {
-		if _, sound := slices.BinarySearch(observed[:done], date); sound {
-			continue
-		}
-		if err := r.work.States().Remove(date); err != nil {
-			return err
-		}
+	// Other layers go first, or they would vouch for the tallies that are about to replace theirs.
+	if err := keepOnly(observed[:done], r.work.Layers(), r.work.States()); err != nil {
+		return err
 	}
 	pass.TallyFrom, pass.WriteFrom = observed[done], observed[done]
 	if horizon := pass.History.Horizon(r.Baseline); horizon != 0 && done == 0 {
@@ -109,6 +105,20 @@ func (r *Runner) resumeArea(ctx context.Context, pass Pass) error {
 	}
 	_, err := r.Settle(ctx, pass)
 	return err
+}
+
+func keepOnly(dates []calendar.Date, kinds ...datadir.ByDate) error {
+	for _, files := range kinds {
+		for _, date := range files.Dates() {
+			if _, kept := slices.BinarySearch(dates, date); kept {
+				continue
+			}
+			if err := files.Remove(date); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
 }
 
 // areaLayers stands in for a daily file. It keeps each tile as the file will take it.

@@ -15,9 +15,10 @@ import (
 // joining is the days that a pass can take from the areas.
 type joining struct {
 	areas []datadir.Dir
-	// days has each of them, and is true if the areas have kept their states of that day.
-	days map[calendar.Date]bool
+	days  map[calendar.Date]joinedDay
 }
+
+type joinedDay struct{ hasState bool }
 
 // findAreas takes the division of the domain that has the most days to offer.
 func (r *Runner) findAreas(pass Pass) (best joining, err error) {
@@ -42,14 +43,18 @@ func (r *Runner) findAreas(pass Pass) (best joining, err error) {
 }
 
 // joinable lists the days that every area has. A run of them must end with a state, for the next day to build on.
-func joinable(areas []datadir.Dir, observed []calendar.Date, keys map[calendar.Date]string) map[calendar.Date]bool {
-	days, nextJoins := map[calendar.Date]bool{}, false
+func joinable(areas []datadir.Dir, observed []calendar.Date, keys map[calendar.Date]string) map[calendar.Date]joinedDay {
+	all := func(has func(datadir.Dir) bool) bool {
+		return !slices.ContainsFunc(areas, func(area datadir.Dir) bool { return !has(area) })
+	}
+	days, next := map[calendar.Date]joinedDay{}, calendar.Date(0)
 	for _, date := range slices.Backward(observed) {
-		hasState := !slices.ContainsFunc(areas, func(area datadir.Dir) bool { return !area.States().Has(date) })
-		nextJoins = (hasState || nextJoins) && !slices.ContainsFunc(areas, func(area datadir.Dir) bool { return !hasLayers(area, date, keys[date]) })
-		if nextJoins {
-			days[date] = hasState
+		_, nextJoins := days[next]
+		hasState := all(func(area datadir.Dir) bool { return area.States().Has(date) })
+		if (hasState || nextJoins) && all(func(area datadir.Dir) bool { return hasLayers(area, date, keys[date]) }) {
+			days[date] = joinedDay{hasState}
 		}
+		next = date
 	}
 	return days
 }
@@ -69,7 +74,10 @@ func (j joining) join(ctx context.Context, date calendar.Date, tiles int, tally,
 			return &BrokenError{date, Areas, err}
 		}
 	}
-	for tile := 0; daily != nil && tile < tiles; tile++ {
+	if daily == nil {
+		return nil
+	}
+	for tile := range tiles {
 		packed, err := opened[tile%len(opened)].Bytes(tile, 0)
 		if err != nil {
 			return &BrokenError{date, Areas, err}

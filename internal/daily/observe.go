@@ -58,13 +58,24 @@ func (r *Runner) Observe(ctx context.Context, date calendar.Date, from Provenanc
 			o.besides, header.Columns = append(o.besides, q), append(header.Columns, q.Traits().Beside.Name)
 		}
 	}
+	out, err := tilefile.Create(r.dir.Observed().Path(date))
+	if err != nil {
+		return nil, err
+	}
+	defer out.Discard()
 	inputs, observers := make([]Tiles, r.Workers), make([]*cell.Observer, r.Workers)
-	err := parallel.Each(ctx, tiles, r.Workers, func(worker, tile int) error {
+	err = parallel.Each(ctx, tiles, r.Workers, func(worker, tile int) error {
 		if inputs[worker] == nil {
 			inputs[worker], observers[worker] = newTiles(), r.Engine.NewObserver()
 		}
 		r.Beat()
-		return o.observeTile(tile, inputs[worker], observers[worker])
+		if err := o.observeTile(tile, inputs[worker], observers[worker]); err != nil {
+			return err
+		}
+		if r.Engine.ComparesCells() { // then the tile waits in memory for its neighbours
+			return nil
+		}
+		return o.writeTile(out, tile)
 	})
 	if err != nil {
 		return nil, err
@@ -72,11 +83,6 @@ func (r *Runner) Observe(ctx context.Context, date calendar.Date, from Provenanc
 	r.Engine.Contextual(r.Folder.Domain, o.records, r.Workers)
 	o.describe(header)
 	header.Carried = Identities(header.gapFillers(from.Carried))
-	out, err := tilefile.Create(r.dir.Observed().Path(date))
-	if err != nil {
-		return nil, err
-	}
-	defer out.Discard()
 	if err := parallel.Each(ctx, tiles, r.Workers, func(_, tile int) error { return o.writeTile(out, tile) }); err != nil {
 		return nil, err
 	}
@@ -171,8 +177,10 @@ func (o *observing) describe(header *Observation) {
 
 var columnPool = sync.Pool{New: func() any { return new([]int16) }}
 
+// writeTile lets the tile's records go. It does nothing if there are none.
 func (o *observing) writeTile(out *tilefile.Writer, tile int) error {
 	records := o.records[tile]
+	o.records[tile] = nil
 	if records == nil {
 		return nil
 	}

@@ -99,8 +99,8 @@ type passing struct {
 
 // keepsState is false of most days that are joined, since the areas have thinned their states out.
 func (p *passing) keepsState(date calendar.Date) bool {
-	hasState, joined := p.joining.days[date]
-	return hasState || !joined
+	day, joined := p.joining.days[date]
+	return day.hasState || !joined
 }
 
 // canResume reports whether the last of some states is of today's method, with few days to replay after it.

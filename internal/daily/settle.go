@@ -131,10 +131,13 @@ func (s *settling) write(ctx context.Context, plan Plan, state stateHeader) (err
 	if err != nil {
 		return err
 	}
-	if err := s.commit(state); err != nil || !plan.Joined || s.TallyOnly {
+	if err := s.commit(state); err != nil {
 		return err
 	}
-	return s.joining.release(s.date)
+	if plan.Joined && !s.TallyOnly {
+		return s.joining.release(s.date)
+	}
+	return nil
 }
 
 func (s *settling) createDay() (dayWriter, error) {

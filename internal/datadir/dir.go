@@ -90,7 +90,7 @@ func (d Dir) AreaCounts() (counts []int) {
 	entries, _ := os.ReadDir(d.Areas())
 	for _, entry := range entries {
 		var number, count int
-		if _, err := fmt.Sscanf(entry.Name(), areaName, &number, &count); err == nil && !slices.Contains(counts, count) {
+		if _, err := fmt.Sscanf(entry.Name(), areaName, &number, &count); err == nil && count > 0 && !slices.Contains(counts, count) {
 			counts = append(counts, count)
 		}
 	}

@@ -209,3 +209,6 @@ func (d *Dataset) parseChunkShape(c *cursor, axes, fieldSize int) error {
 	}
 	return nil
 }
+
+// ChunkLength is how many entries along an axis are stored together: 1 unless the data are in chunks.
+func (d *Dataset) ChunkLength(axis int) int { return max(1, d.chunk[axis]) }

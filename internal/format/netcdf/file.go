@@ -159,6 +159,14 @@ func (r *Reader) ReadExact(start, count []int, dst []float64) (uniform bool, err
 	return read(r, start, count, dst)
 }
 
+// ChunkLength is how many entries along a dimension must be inflated together.
+func (v *Variable) ChunkLength(dim int) int {
+	if v.dataset == nil {
+		return 1
+	}
+	return v.dataset.ChunkLength(dim)
+}
+
 // ErrUnwritten is what ReadInt16 gives where Read would give NaN.
 var ErrUnwritten = array.ErrUnwritten
 

@@ -2,6 +2,7 @@ package cell
 
 import (
 	"math"
+	"slices"
 
 	"golang.org/x/sync/errgroup"
 
@@ -18,9 +19,20 @@ type comparer interface {
 	compare(limits *contextual.Limits, seen observation, first column) bool
 }
 
+// ComparesCells reports whether Contextual has anything to do.
+func (e *Engine) ComparesCells() bool {
+	return slices.ContainsFunc(e.models, func(m running) bool {
+		_, compares := m.method.(comparer)
+		return compares
+	})
+}
+
 // Contextual fills in the models that compare a cell with its neighbours, once every cell is observed.
 // tiles[t] is nil, or holds the records of domain.Tile(t) back to back. It can be repeated.
 func (e *Engine) Contextual(domain grid.Domain, tiles [][]int16, workers int) {
+	if !e.ComparesCells() {
+		return
+	}
 	width := len(e.layout)
 	pixels := func(tile int) ([]contextual.Pixel, error) {
 		pixels := make([]contextual.Pixel, len(tiles[tile])/width)
@@ -41,9 +53,6 @@ func (e *Engine) Contextual(domain grid.Domain, tiles [][]int16, workers int) {
 			}
 			fields[i] = fitted[c.windows()]
 		}
-	}
-	if len(fitted) == 0 {
-		return
 	}
 	var group errgroup.Group
 	group.SetLimit(max(workers, 1))

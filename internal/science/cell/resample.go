@@ -54,6 +54,9 @@ func newTimetable(s diurnal.Series, taken taken) *timetable {
 type resampler struct {
 	tables map[timing]*timetable
 	hourly []float64
+	// A cell's series mostly share their timing with the one before.
+	lastTiming timing
+	last       *timetable
 }
 
 type timing struct {
@@ -65,6 +68,9 @@ type timing struct {
 func (r *resampler) timetable(s diurnal.Series, taken taken) *timetable {
 	const kept = 1 << 13
 	key := timing{math.Float64bits(s.StartHour), math.Float64bits(s.StepHours), len(s.Values), taken}
+	if r.last != nil && key == r.lastTiming {
+		return r.last
+	}
 	table := r.tables[key]
 	if table == nil {
 		if r.tables == nil || len(r.tables) >= kept {
@@ -73,6 +79,7 @@ func (r *resampler) timetable(s diurnal.Series, taken taken) *timetable {
 		table = newTimetable(s, taken)
 		r.tables[key] = table
 	}
+	r.lastTiming, r.last = key, table
 	return table
 }
 
