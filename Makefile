@@ -3,24 +3,31 @@
 export CGO_ENABLED := 0
 TOOLS := $(CURDIR)/.tools
 
-.PHONY: build test lint bench dist tools clean
+# cmd/etd/default.pgo guides the compiler. That changes no value, but has every package compiled once more.
+UNGUIDED := GOFLAGS="$(GOFLAGS) -pgo=off"
+
+.PHONY: build test lint bench profile dist tools clean
 
 build:
 	go build -ldflags "-X main.version=$$(packaging/version)" -o etd ./cmd/etd
 
 # A test whose reference tool (GDAL, Chromium, ...) is not installed is skipped; .ci/run installs them all.
 test: .tools/influxd
-	go test -count=1 -timeout 30m ./...
+	$(UNGUIDED) go test -count=1 -timeout 30m ./...
 
 lint: .tools/golangci-lint
 	@unformatted=$$(gofmt -l .) && test -z "$$unformatted" || { echo "gofmt would change: $$unformatted"; exit 1; }
-	go vet ./...
-	.tools/golangci-lint run ./...
+	$(UNGUIDED) go vet ./...
+	$(UNGUIDED) .tools/golangci-lint run ./...
 
 # The table of docs/performance.md. It needs ../shared and the Python packages that .ci/run installs.
 bench: .tools/influxd
 	go test -run '^$$' -bench . -benchtime 1x -timeout 2h ./internal/systemtest
 	go test -run '^$$' -bench SeriesTSEB -cpu 1 ./internal/science/model
+
+# Run this after a change to the hot code.
+profile:
+	$(UNGUIDED) go test -trimpath -run '^$$' -bench Profile -benchtime 1x -timeout 1h ./internal/systemtest -write-profile "$(CURDIR)/cmd/etd/default.pgo"
 
 dist:
 	packaging/build amd64 arm64

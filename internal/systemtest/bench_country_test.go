@@ -80,8 +80,8 @@ func (s subset) write(b *testing.B, dir string, date calendar.Date) {
 	must(b, out.Close())
 }
 
-// backfillCountry gives the country hourly subsets, which repeat the disk's one day.
-func backfillCountry(b *testing.B, drop string, days int) (*installation, cost) {
+// countryWithSubsets gives the country hourly subsets, which repeat the disk's one day.
+func countryWithSubsets(b *testing.B, drop string, days int) *installation {
 	var subsets []subset
 	for token, name := range map[string]string{"LST": "LST", "MDSSFTD": "DSSF_TOT", "DSLF": "DSLF"} {
 		for hour := range 24 {
@@ -99,7 +99,7 @@ func backfillCountry(b *testing.B, drop string, days int) (*installation, cost) 
 		}
 	}
 	syscall.Sync()
-	return in, in.measure("backfill")
+	return in
 }
 
 // coldSeries times a cell's series over 20 years of distinct files, each a copy of one day's and none in the page cache.

@@ -39,9 +39,17 @@ func simulatedOnce(b *testing.B, name string, script ...string) string {
 	return dir
 }
 
+func diskDrop(b *testing.B) string {
+	return filepath.Join(simulatedOnce(b, "disk", testenv.Shared(b, "tools", "disk_day.py")), "drop")
+}
+
+func diskWeather(b *testing.B) string {
+	return simulatedOnce(b, "weather", filepath.Join("testdata", "disk_weather.py"))
+}
+
 // BenchmarkDisk has all that is measured against one day of the disk.
 func BenchmarkDisk(b *testing.B) {
-	drop := filepath.Join(simulatedOnce(b, "disk", testenv.Shared(b, "tools", "disk_day.py")), "drop")
+	drop := diskDrop(b)
 	inflating := inflateOnly(b, drop) // which also brings the files into the page cache
 	libhdf5, err := strconv.ParseFloat(strings.TrimSpace(testenv.Python(b, testenv.Shared(b, "tools", "read_only.py"), drop)), 64)
 	must(b, err)
@@ -78,7 +86,8 @@ func BenchmarkDisk(b *testing.B) {
 		report(b, map[string]float64{"s": c.seconds, "s-bzip2": bzip2, "x-bzip2": c.seconds / bzip2, "MB-peak": c.peakMB, "MB-packed": megabytes(packed), "cells-with-et": cells})
 	})
 	b.Run("country-year", func(b *testing.B) {
-		in, c := backfillCountry(b, drop, 365)
+		in := countryWithSubsets(b, drop, 365)
+		c := in.measure("backfill")
 		share := cellsWith(b, in, "et") / land * 365 * whole.seconds
 		report(b, map[string]float64{"s": c.seconds, "x-its-share": c.seconds / share, "MB-peak": c.peakMB, "MB-kept": megabytes(in.data) - megabytes(filepath.Join(in.data, "slots"))})
 	})
@@ -171,7 +180,7 @@ func inflateOnly(b *testing.B, drop string) (seconds float64) {
 // years it has only the days that this one is compared with, and their tallies are made up.
 func diskWithBaseline(b *testing.B, drop string) *installation {
 	in := install(b)
-	in.configure(fmt.Sprintf("drop = [%q, %q]\n", drop, simulatedOnce(b, "weather", filepath.Join("testdata", "disk_weather.py"))))
+	in.configure(fmt.Sprintf("drop = [%q, %q]\n", drop, diskWeather(b)))
 	in.measure("backfill", "--from", diskDate.String(), "--to", diskDate.String())
 	dir, dates := datadir.Dir(in.data), []calendar.Date{diskDate - 1}
 	for year := 2004; year <= 2024; year++ {

@@ -7,16 +7,25 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"runtime"
 	"sync"
 	"testing"
 	"time"
+
+	"etd/internal/base/durable"
 )
 
 // Root is the top folder of the repository.
-func Root() string {
-	_, file, _, _ := runtime.Caller(0)
-	return filepath.Join(filepath.Dir(file), "..", "..")
+func Root() string { return root }
+
+// root is found before any test can change its folder.
+var root = findRoot()
+
+func findRoot() string {
+	dir, _ := os.Getwd() // that of the package under test
+	for !durable.Exists(filepath.Join(dir, "go.mod")) && dir != filepath.Dir(dir) {
+		dir = filepath.Dir(dir)
+	}
+	return dir
 }
 
 // Absent skips the test for want of something, or fails it in CI, which installs everything.

@@ -27,7 +27,7 @@
 //
 // A read inflates only the chunks under its window. Chunks of sea or space are recognised by their compressed bytes and
 // inflated once per variable. Chunks that straddle tiles are kept for the next row of tiles, up to 64 MiB for each
-// reader, or one chunk if that is larger.
+// reader, or one chunk if that is larger. Small chunks, and the rows of uncompressed data, are fetched many at a time.
 //
 // # Damage
 //

@@ -35,8 +35,9 @@ type Demo struct {
 	archive *store.Archive // once the history is observed
 	history []calendar.Date
 
-	mu      sync.Mutex
-	settled int // days of history
+	mu        sync.Mutex
+	settled   int  // days of history
+	delivered bool // the last days' files
 }
 
 const (
@@ -172,7 +173,7 @@ func (d *Demo) Now() time.Time {
 	for d.settled < len(d.history) && d.archive.Has(d.history[d.settled]) {
 		d.settled++
 	}
-	if d.settled == len(d.history) && d.archive.Has(lastDay-liveDays+1) {
+	if d.delivered {
 		return endOfStory
 	}
 	return (d.history[max(0, d.settled-1)] + 1).Time().Add(12 * time.Hour)
@@ -207,6 +208,9 @@ func (d *Demo) Play(ctx context.Context, daemon *pipeline.Daemon, progress pipel
 	if err := drop.Write((lastDay - liveDays + 1).Time().Add(-2*time.Hour), endOfStory.Add(-20*time.Minute)); err != nil {
 		return err
 	}
+	d.mu.Lock()
+	d.delivered = true
+	d.mu.Unlock()
 	if err := reach("watching the last days arrive", liveDays, len(d.history)); err != nil {
 		return err
 	}
