@@ -103,7 +103,7 @@ type codeReader struct {
 // is the reader of a product stored as small integers.
 func newCodeReader(reader windowReader) *codeReader {
 	r, isProduct := reader.(*productReader)
-	if !isProduct || !r.cube.holdsSmallIntegers() || r.flagCube != nil && !r.flagCube.holdsSmallIntegers() {
+	if !isProduct || r.stored == nil || !r.cube.holdsSmallIntegers() || r.flagCube != nil && !r.flagCube.holdsSmallIntegers() {
 		return nil
 	}
 	return &codeReader{book: r.codebook(), values: integers{sheet: r.stored}, flags: integers{sheet: r.flags}}
@@ -119,7 +119,7 @@ func (r *codeReader) read(g gather, codes []int16) (_ []int16, doubt int, err er
 	if err := cmp.Or(r.values.read(g), r.flags.read(g)); err != nil {
 		return nil, 0, err
 	}
-	const nothing = int32(math.MaxUint16 & int32(decoded.Missing))
+	const nothing = math.MaxUint16 & int32(decoded.Missing)
 	if r.values.uniform && r.flags.uniform && r.book.entry(r.values.window[0], r.flags.window[0]) == nothing {
 		return nil, 0, nil
 	}

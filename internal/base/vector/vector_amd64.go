@@ -33,7 +33,7 @@ func highestAVX2(dst, values []float64, width int, ceiling float64)
 func weighedSumAVX2(sums *Sums, points []Point, from *Plane, perOff float64)
 
 // sincosTerms are the constants of Moshier's (1989) sine and cosine. Package math has the same, so the bits agree.
-type sincosTerms struct {
+type sincosTerms struct { //nolint:unused // the assembly reads it
 	perEighth float64    // eighths of a turn in a radian
 	eighth    [3]float64 // in radians, as a sum of parts whose products are exact
 	sin, cos  [6]float64

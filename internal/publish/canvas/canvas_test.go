@@ -23,7 +23,7 @@ func TestArabicIsJoinedAndRunsFromTheRight(t *testing.T) {
 	for _, glyph := range shaped.Glyphs {
 		got = append(got, glyph.GlyphID)
 	}
-	// Unicode's presentation forms, from the left: final teh marbuta, medial seen, medial beh, initial teh.
+	// Unicode's presentation forms, from the left: final ta marbuta, medial sin, medial ba, initial ta.
 	for _, form := range []rune{0xfe94, 0xfeb4, 0xfe92, 0xfe97} {
 		glyph, _ := shaped.Face.NominalGlyph(form)
 		want = append(want, glyph)

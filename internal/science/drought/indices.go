@@ -204,32 +204,3 @@ func advanceRCI(day calendar.Date, change float64, state []float32) float64 {
 	state[0], state[1] = float32(min(max(rci, -rciLimit), rciLimit)), float32(day)
 	return float64(state[0])
 }
-
-// Series gives the Variables, as [day][variable], for consecutive days from first on.
-func Series(first calendar.Date, days []Day, b Baseline, source Source) [][]float64 {
-	var running [AllSeries][]uint32 // at the start of each day
-	for series := range running {
-		running[series] = make([]uint32, len(days)+1)
-	}
-	for i := range days {
-		for series, sample := range days[i].Samples(source) {
-			running[series][i+1] = uint32(Tally(running[series][i]).Add(sample))
-		}
-	}
-	rows := make([][]float64, len(days))
-	state := []float32{float32(nan), float32(nan)}
-	var baseline []Window
-	var comparer Comparer
-	for i := range rows {
-		day := first + calendar.Date(i)
-		dates := b.Dates(day, first, first+calendar.Date(len(days)-1))
-		baseline = baseline[:0]
-		for _, date := range dates {
-			baseline = append(baseline, WindowAt(&running, int(date-first)))
-		}
-		comparer.Compare(Comparison{day, source, slices.Contains(dates, day)}, new(WindowAt(&running, i)), baseline, 0, 1)
-		rows[i] = make([]float64, outputs)
-		comparer.Indices(0, state, rows[i])
-	}
-	return rows
-}
