@@ -20,7 +20,7 @@ func sample(t testing.TB) (path string) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for _, err := range []error{w.PutUint32(7, 1, words), w.PutInt16(2, 0, extremes), w.Commit("header", false)} {
+	for _, err := range []error{w.PutUint32(7, 1, words), w.PutInt16(2, 0, extremes), w.PackInt16(3, 0, extremes), w.PutBytes(4, 0, []byte("bytes")), w.Commit("header", false)} {
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -41,6 +41,14 @@ func readSample(path string) (same bool, err error) {
 		return false, err
 	}
 	if _, err := r.Uint32(7, 1, long); err != nil {
+		return false, err
+	}
+	packed := make([]int16, len(extremes))
+	if _, err := r.Int16(3, 0, packed); err != nil {
+		return false, err
+	}
+	plain, err := r.Bytes(4, 0)
+	if err != nil || string(plain) != "bytes" || !slices.Equal(packed, extremes) {
 		return false, err
 	}
 	return header == "header" && slices.Equal(short, extremes) && slices.Equal(long, words) && !r.Has(2, 1) && !r.Has(7, -1), nil

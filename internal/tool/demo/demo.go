@@ -205,12 +205,16 @@ func (d *Demo) Play(ctx context.Context, daemon *pipeline.Daemon, progress pipel
 		return err
 	}
 	drop := simulate.Drop{Dir: d.Config.Drop[0], Domain: d.Config.Domain}
-	if err := drop.Write((lastDay - liveDays + 1).Time().Add(-2*time.Hour), endOfStory.Add(-20*time.Minute)); err != nil {
+	midnight := (lastDay + 1).Time()
+	if err := drop.Write((lastDay - liveDays + 1).Time().Add(-2*time.Hour), midnight); err != nil {
 		return err
 	}
 	d.mu.Lock()
 	d.delivered = true
 	d.mu.Unlock()
+	if err := drop.Write(midnight, endOfStory.Add(-20*time.Minute)); err != nil { // the clock must be there to see them come
+		return err
+	}
 	if err := reach("watching the last days arrive", liveDays, len(d.history)); err != nil {
 		return err
 	}
