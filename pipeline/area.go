@@ -23,7 +23,7 @@ func (b *backfill) tryArea(ctx context.Context) error {
 	// Decoding may reject a file, and what the days are made from must be known before the first is begun.
 	for done, date := range history.Observed {
 		b.Progress.tell("reading rain", done, len(history.Observed))
-		if _, err := b.decodeRain(ctx, date, b.daily.Workers); err != nil {
+		if _, err := b.decodeRain(ctx, date); err != nil {
 			return err
 		}
 	}

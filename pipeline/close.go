@@ -170,7 +170,7 @@ func (c *closing) finish(ctx context.Context, day catalog.OpenDay, plan daily.Pl
 		c.warnOfMany("day kept as it was", "date", day.Date, "reason", plan.Held)
 	}
 	// Rain is read whether or not the day exists yet, since its files may be cleared before the satellite's come.
-	rain, err := c.decodeRain(ctx, day.Date, c.workers)
+	rain, err := c.decodeRain(ctx, day.Date)
 	if err != nil {
 		return err
 	}

@@ -121,14 +121,15 @@ func (p *pipeline) undecoded(pieces []decoded.Piece) []decoded.Piece {
 	return slices.DeleteFunc(slices.Clone(pieces), func(piece decoded.Piece) bool { return exists(p.decodedPath(piece)) })
 }
 
-// decodeRain returns the pieces that hold a day's rain, once they are decoded.
-func (p *pipeline) decodeRain(ctx context.Context, date calendar.Date, workers int) ([]decoded.Piece, error) {
+// decodeRain returns the pieces that hold a day's rain, once they are decoded. It takes them one by one, since a
+// fine map of a large domain needs hundreds of megabytes.
+func (p *pipeline) decodeRain(ctx context.Context, date calendar.Date) ([]decoded.Piece, error) {
 	if p.role == observesShard {
 		return nil, nil
 	}
 	for {
 		pieces := p.distinct(p.catalog.Rain(date))
-		if corrected, err := p.decode(ctx, pieces, workers, true); !corrected || err != nil {
+		if corrected, err := p.decode(ctx, pieces, 1, true); !corrected || err != nil {
 			return pieces, err
 		}
 	}

@@ -126,7 +126,7 @@ func (p *pipeline) runPass(ctx context.Context, history daily.History, work cata
 func (p *pipeline) withRain(ctx context.Context, pass daily.Pass) daily.Pass {
 	pass.RainPieces = p.catalog.Rain
 	pass.Rain = func(date calendar.Date) (decoded.Files, error) {
-		pieces, err := p.decodeRain(ctx, date, p.daily.Workers)
+		pieces, err := p.decodeRain(ctx, date)
 		if err != nil {
 			return nil, err
 		}
