@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"runtime"
 	"slices"
 	"sync/atomic"
 
@@ -29,9 +30,15 @@ type layerWriter struct {
 	doubt  atomic.Int64 // how many more of its values are implausible than good
 }
 
+// hugeLatticeNodes are fewer than those of CHIRPS over the disk, which take some 200 MB to read.
+const hugeLatticeNodes = 4 << 20
+
 func (w *layerWriter) write(ctx context.Context, workers int) (err error) {
 	if w.traits.Pace == product.Modelled || w.traits.Pace == product.Accumulated {
 		err = w.writeLattice()
+		if l := w.field.Lattice; l != nil && l.Rows*l.Cols > hugeLatticeNodes {
+			runtime.GC() // or the next one is read beside what is left of this
+		}
 	} else {
 		err = w.writeTiles(ctx, workers)
 	}

@@ -102,15 +102,15 @@ func countryWithSubsets(b *testing.B, drop string, days int) *installation {
 	return in
 }
 
-// coldSeries times a cell's series over 20 years of distinct files, each a copy of one day's and none in the page cache.
+// timeSeries times a cell's series over 20 years of distinct files, each a copy of one day's: with none in the page cache, and again.
 // Of a large file it copies only the pages that one day's series reads, and leaves holes for the rest.
-func coldSeries(b *testing.B, from *installation, settings string, place ...string) (seconds float64) {
+func timeSeries(b *testing.B, from *installation, place ...string) (coldSeconds, warmSeconds float64) {
 	source, err := store.OpenArchive(from.data)
 	must(b, err)
 	content, err := os.ReadFile(source.DailyPath(diskDate))
 	must(b, err)
 	in := install(b)
-	in.configure("drop = [\"drop\"]\n" + settings)
+	in.configure("drop = [\"drop\"]\n")
 	folder, err := store.Open(in.data, source.Domain, false)
 	must(b, err)
 	must(b, folder.Close())
@@ -131,7 +131,8 @@ func coldSeries(b *testing.B, from *installation, settings string, place ...stri
 		paths = append(paths, path)
 	}
 	evict(b, paths...)
-	return in.measure("series", place...).seconds
+	coldSeconds = in.measure("series", place...).seconds
+	return coldSeconds, in.measure("series", place...).seconds
 }
 
 func evict(b *testing.B, paths ...string) {

@@ -69,11 +69,12 @@ func BenchmarkDisk(b *testing.B) {
 		if cells := cellsWith(b, in, "esi_26w"); cells < 0.99*land || cellsWith(b, in, "et_balance") < 0.9*land {
 			b.Fatalf("%g cells have an ESI, or too few have rain", cells)
 		}
+		cold, warm := timeSeries(b, in, "--lat=10", "--lon=15")
 		settling := status.Load(archive).Work.Settle.Seconds
 		report(b, map[string]float64{
 			"s": c.seconds, "x-libhdf5": c.seconds / libhdf5, "s-settling": settling, "x-observing": settling / (c.seconds - settling), "MB-peak": c.peakMB,
 			"MB-daily": megabytes(archive.DailyPath(diskDate)), "MB-tally": megabytes(datadir.Dir(in.data).Tallies().Path(diskDate)),
-			"s-series": coldSeries(b, in, "", "--lat=10", "--lon=15"),
+			"s-series-cold": cold, "s-series-warm": warm,
 		})
 	})
 	b.Run("bz2", func(b *testing.B) {
