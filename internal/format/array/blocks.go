@@ -1,6 +1,9 @@
 package array
 
-import "io"
+import (
+	"io"
+	"os"
+)
 
 // blocks keeps the last few megabytes that were read of an uncompressed array. Windows that lie side by side share
 // their rows, and each row of each would otherwise cost a system call.
@@ -20,9 +23,15 @@ const (
 	widestRowBytes = 16 << 10 // of which the blocks still hold a window's rows
 )
 
+// IsLocal reports whether it costs little to read more of a file than is wanted. Over a slow line it costs much.
+func IsLocal(file io.ReaderAt) bool {
+	_, local := file.(*os.File)
+	return local
+}
+
 // Buffered returns the array for one goroutine that sweeps windows across it.
 func Buffered(a *Flat) *Flat {
-	if len(a.Shape) < 2 || a.RecordSize != 0 || a.Shape[len(a.Shape)-1]*a.Encoding.Type.Size() > widestRowBytes {
+	if !IsLocal(a.File) || len(a.Shape) < 2 || a.RecordSize != 0 || a.Shape[len(a.Shape)-1]*a.Encoding.Type.Size() > widestRowBytes {
 		return a
 	}
 	elements, _ := Elements(a.Shape)

@@ -1,5 +1,7 @@
 package hdf5
 
+import "etd/internal/format/array"
+
 // A readAhead fetches small chunks many at a time, once they prove to follow each other in the file.
 // The chunks of sea and space are a few dozen bytes, and a system call costs more than all else that is done with them.
 type readAhead struct {
@@ -18,7 +20,7 @@ func (a *readAhead) read(f *File, buffer *[]byte, chunk storedChunk) ([]byte, er
 	follows, end := chunk.address == a.lastEnd, chunk.address+chunk.size
 	a.lastEnd = end
 	if chunk.address < a.address || end > a.address+uint64(len(a.data)) {
-		if !follows || chunk.size > aheadBytes/4 {
+		if !follows || chunk.size > aheadBytes/4 || !array.IsLocal(f.r) {
 			return f.read("a chunk", buffer, chunk.address, chunk.size)
 		}
 		a.address = chunk.address
