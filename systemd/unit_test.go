@@ -62,7 +62,7 @@ func TestDaemonTellsSystemdOfItsWholeLife(t *testing.T) {
 	must(t, os.Mkdir(filepath.Join(dir, "drop"), 0o755))
 	credentials := t.TempDir()
 	must(t, os.WriteFile(filepath.Join(credentials, "etd_webhook"), []byte("http://"+testenv.FreeAddress(t)), 0o400))
-	text := strings.NewReplacer("/var/lib/etd", dir, "# [alerts]", "[alerts]", "# webhook_file", "webhook_file").
+	text := strings.NewReplacer("/var/lib/etd", dir, "# [alerts]", "[alerts]", `# webhook_file = "$CREDENTIALS_DIRECTORY/etd_webhook"`, `webhook_file = "$CREDENTIALS_DIRECTORY/etd_webhook"`).
 		Replace(testenv.Run(t, "sh", "../packaging/settings"))
 	text = "listen = \"\"\n" + text + "\n[domain]\nwest = 14.0\nsouth = 37.0\neast = 14.5\nnorth = 37.5\n"
 	if !strings.Contains(text, "\nwebhook_file = \"$CREDENTIALS_DIRECTORY/etd_webhook\"") {
