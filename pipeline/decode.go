@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"etd/internal/base/calendar"
+	"etd/internal/base/durable"
 	"etd/internal/base/parallel"
 	"etd/internal/datadir"
 	"etd/internal/format/tilefile"
@@ -34,7 +35,7 @@ func (p *pipeline) distinct(pieces []decoded.Piece) (kept []decoded.Piece) {
 		id := piece.Identity()
 		if i, copied := at[id]; !copied {
 			at[id], kept = len(kept), append(kept, piece)
-		} else if !exists(p.decodedPath(kept[i])) {
+		} else if !durable.Exists(p.decodedPath(kept[i])) {
 			kept[i] = piece
 		}
 	}
@@ -65,7 +66,7 @@ func (p *pipeline) decode(ctx context.Context, pieces []decoded.Piece, workers i
 func (p *pipeline) decodePiece(ctx context.Context, piece decoded.Piece, workers int, durably bool) (*catalog.Report, error) {
 	path := p.decodedPath(piece)
 	result, err, _ := p.decoding.Do(path, func() (any, error) {
-		if exists(path) {
+		if durable.Exists(path) {
 			return nil, nil
 		}
 		defer p.timed(&p.work.Decode, time.Now())
@@ -78,11 +79,6 @@ func (p *pipeline) decodePiece(ctx context.Context, piece decoded.Piece, workers
 	})
 	correction, _ := result.(*catalog.Report)
 	return correction, err
-}
-
-func exists(path string) bool {
-	_, err := os.Stat(path)
-	return err == nil
 }
 
 // openDecoded opens the pieces' decoded files. With all, it is an error if one is not there.
@@ -118,7 +114,7 @@ func (p *pipeline) freshInputs(date calendar.Date) []decoded.Piece {
 }
 
 func (p *pipeline) undecoded(pieces []decoded.Piece) []decoded.Piece {
-	return slices.DeleteFunc(slices.Clone(pieces), func(piece decoded.Piece) bool { return exists(p.decodedPath(piece)) })
+	return slices.DeleteFunc(slices.Clone(pieces), func(piece decoded.Piece) bool { return durable.Exists(p.decodedPath(piece)) })
 }
 
 // decodeRain returns the pieces that hold a day's rain, once they are decoded. It takes them one by one, since a

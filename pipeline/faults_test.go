@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"etd/internal/base/calendar"
+	"etd/internal/base/durable"
 	"etd/internal/format/netcdf"
 	"etd/internal/publish/status"
 	"etd/internal/testenv"
@@ -49,7 +50,7 @@ func TestNothingIsDeletedThatEtdDidNotMake(t *testing.T) {
 		t.Errorf("%d days were written", result.Written)
 	}
 	for _, path := range own {
-		if !exists(path) {
+		if !durable.Exists(path) {
 			t.Errorf("%s is gone", path)
 		}
 	}

@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"etd/internal/base/calendar"
+	"etd/internal/base/durable"
 )
 
 const modelDays = 5
@@ -49,7 +50,7 @@ func (o *operator) some(share float64) (files []string) {
 func (o *operator) put(files []string) {
 	for _, file := range files {
 		path := filepath.Join(o.drop, file)
-		if !exists(path) {
+		if !durable.Exists(path) {
 			must(o.t, errors.Join(os.MkdirAll(filepath.Dir(path), 0o755), os.Link(filepath.Join(o.stock, file), path)))
 		}
 	}

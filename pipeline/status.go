@@ -11,6 +11,7 @@ import (
 
 	"etd/config"
 	"etd/internal/base/calendar"
+	"etd/internal/base/durable"
 	"etd/internal/daily"
 	"etd/internal/datadir"
 	"etd/internal/input/catalog"
@@ -212,7 +213,7 @@ func (d *Daemon) Arrivals(date calendar.Date) (all []status.Arrivals) {
 			for _, s := range piece.Stamps {
 				switch {
 				case s.Quantity != q:
-				case s.Time > newest[q] && exists(d.decodedPath(piece)): // read, and of another region
+				case s.Time > newest[q] && durable.Exists(d.decodedPath(piece)): // read, and of another region
 				case time.Unix(0, piece.ModifiedNs).Sub(time.Unix(s.Time, 0)) <= patience:
 					*at(s) = status.OnTime
 				case *at(s) != status.OnTime:

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"etd/internal/base/calendar"
+	"etd/internal/base/durable"
 	"etd/internal/base/parallel"
 	"etd/internal/datadir"
 	"etd/internal/input/catalog"
@@ -99,7 +100,7 @@ func (p *pipeline) recordDecoded() error {
 // forget withdraws files for good. It changes nothing unless every path can be forgotten.
 func (p *pipeline) forget(paths []string) error {
 	for _, path := range paths {
-		if exists(path) {
+		if durable.Exists(path) {
 			return fmt.Errorf("%s is still there; remove it first, or it would be read again", path)
 		}
 		pieces := p.catalog.PiecesOf(path)

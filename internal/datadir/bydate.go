@@ -28,10 +28,7 @@ func (s ByDate) Path(date calendar.Date) string {
 }
 
 // Has reports whether a date has a file.
-func (s ByDate) Has(date calendar.Date) bool {
-	_, err := os.Stat(s.Path(date))
-	return err == nil
-}
+func (s ByDate) Has(date calendar.Date) bool { return durable.Exists(s.Path(date)) }
 
 // Dates lists the dates that have a file, in order.
 func (s ByDate) Dates() (dates []calendar.Date) {

@@ -39,25 +39,25 @@ const longCloudedDays = 14
 func readInputs(l *land, day *store.Day, date calendar.Date, classes []byte) (inputs, error) {
 	in := inputs{origins: day.Note(datadir.NoteOrigins), unlike: day.Note(datadir.NoteESIWarning), basis: day.Note(datadir.NoteESIBasis)}
 	in.provisional = strings.Contains(in.origins, product.ECMWFForecast) || strings.Contains(in.origins, product.CHIRPSPreliminary)
-	note := func(date calendar.Date, name string) (text string, found bool) {
+	notes := func(date calendar.Date) (origins, lacking string, found bool) {
 		other, err := l.archive.Day(date)
 		if err != nil {
-			return "", false
+			return "", "", false
 		}
 		defer other.Close()
-		return other.Note(name), true
+		return other.Note(datadir.NoteOrigins), other.Note(datadir.NoteLacking), true
 	}
 	for back := range calendar.Date(meanDays) {
-		if lacking, found := note(date-back, datadir.NoteLacking); !found {
+		origins, lacking, found := notes(date - back)
+		if !found {
 			in.missingDays++
 		} else if lacking != "" {
 			in.lackingDays++
 		}
-		origins, _ := note(date-back, datadir.NoteOrigins)
 		in.origins += "; " + origins
 	}
 	for years := 1; years <= course.MaxYears; years++ {
-		origins, _ := note(course.YearsBefore(date, years), datadir.NoteOrigins)
+		origins, _, _ := notes(course.YearsBefore(date, years))
 		in.origins += "; " + origins
 	}
 	in.stale = staleInputs(l.archive, date)

@@ -8,11 +8,12 @@ import (
 	"time"
 
 	"etd/internal/base/calendar"
+	"etd/internal/science/drought"
 )
 
 const (
 	// MinYears is the fewest earlier years that give a range, a rank or a normal, as for the drought indices.
-	MinYears = 3
+	MinYears = drought.MinYears
 	// MaxYears is the furthest that a comparison looks back.
 	MaxYears = 30
 	// minShareForTotal is the share of a period's days that a total needs. It is high because one

@@ -166,8 +166,10 @@ func (s *Set) summariseAreas(summaries []Summary, variables []variable.Info, sha
 		if err != nil {
 			return err
 		}
-		for i := firstTwin; i < len(lands) && info.Name == drought.ClassVariable; i++ {
-			classed[i] = inSeason[i].byClass(layer)
+		if info.Name == drought.ClassVariable {
+			for i := firstTwin; i < len(lands); i++ {
+				classed[i] = inSeason[i].byClass(layer)
+			}
 		}
 		own := slices.DeleteFunc(slices.Clone(shares), func(t Threshold) bool { return t.Variable != info.Name })
 		counted := lands
